@@ -1,0 +1,1 @@
+"""The compiled engine. Callers validate; these modules only guard their own memory."""

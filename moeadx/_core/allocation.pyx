@@ -1,0 +1,187 @@
+"""Resource allocation: which subproblem makes the next child."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcpy, memset
+
+from .native cimport (
+    MX_MAX_OBJECTIVES,
+    MX_WEIGHTED_SUM,
+    mx_below,
+    mx_bits,
+    mx_max,
+    mx_min,
+    mx_scalarizer,
+    mx_scale_bits,
+)
+from .subproblems cimport relative_gain
+
+import numpy as np
+
+
+cdef class Allocation:
+    """Every subproblem in turn."""
+
+    def __init__(self, Subproblems subproblems):
+        self.subproblems, self.size = subproblems, subproblems.size
+        self.store, self.rng = subproblems.store, subproblems.store.rng
+        everyone = np.arange(self.size)
+        self.queue = self.store.ints("allocation.queue", self.size, 0, self.size - 1, everyone)
+        self.length = self.store.ints("allocation.length", 1, 0, self.size)
+        self.cursor = self.store.ints("allocation.cursor", 1, 0, self.size)
+
+    cdef int plan(self) noexcept nogil:
+        return self.size
+
+
+cdef class Adaptive(Allocation):
+    """The base of the allocations that follow each subproblem's recent gain."""
+
+    def __init__(self, Subproblems subproblems, period, priority):
+        Allocation.__init__(self, subproblems)
+        self.period = period
+        self.passes = self.store.counters("allocation.passes", 1)
+        self.past = self.store.doubles("allocation.past", (subproblems.n_obj, subproblems.stride))
+        self.past_violation = self.store.doubles("allocation.past_violation", self.size)
+        self.priority = self.store.doubles("allocation.priority", self.size, priority)
+        self.gains = self.store.doubles(None, subproblems.stride)
+
+    cdef bint update_is_due(self, bint relative) noexcept nogil:
+        """Counts a pass. When the period is over, fills `gains` against today's ideal point."""
+        cdef int j
+        cdef double now
+        self.passes[0] += 1
+        if (self.passes[0] - 1) % self.period:
+            return False
+        self.store.kernels.score_own(
+            &self.subproblems.scalarizer, &self.subproblems.frame, self.past, self.size, self.gains
+        )
+        for j in range(self.size):
+            now = self.subproblems.value[j]
+            if self.past_violation[j] > self.subproblems.tolerance[0]:
+                now = relative_gain(self.past_violation[j], self.subproblems.rows.violation[j])
+            else:
+                now = relative_gain(self.gains[j], now) if relative else self.gains[j] - now
+            self.gains[j] = mx_max(now, 0.0)
+        memcpy(self.past_violation, self.subproblems.rows.violation, self.size * sizeof(double))
+        memcpy(
+            self.past, self.subproblems.columns,
+            sizeof(double) * self.subproblems.n_obj * self.subproblems.stride,
+        )
+        return self.passes[0] > 1
+
+
+@cython.final
+cdef class Utility(Adaptive):
+    """DRA: the single-objective subproblems, and the winners of tournaments on utility."""
+
+    def __init__(
+        self, Subproblems subproblems, period, corners, pass_size, tournament, threshold, relative
+    ):
+        Adaptive.__init__(self, subproblems, period, 1.0)
+        self.tournament, self.threshold, self.relative = tournament, threshold, relative
+        self.n_corners = len(corners)
+        self.pass_size = min(max(pass_size, self.n_corners + 1), self.size)
+        # Planning only permutes the rest of the queue, so the corners stay in front.
+        others = np.delete(np.arange(self.size), corners)
+        self.store.arrays["allocation.queue"][:] = np.concatenate([corners, others])
+
+    cdef void update(self) noexcept nogil:
+        """FRRMAB paper, eq. 10."""
+        cdef int j
+        for j in range(self.size):
+            if self.gains[j] > self.threshold:
+                self.priority[j] = 1.0
+            else:
+                self.priority[j] *= 0.95 + 0.05 * self.gains[j] / self.threshold
+
+    cdef int plan(self) noexcept nogil:
+        cdef int taken, draw, entrant, best, left
+        cdef uint64_t bits = 0
+        cdef double utility, top
+        cdef int* candidates
+        cdef const double* priority = self.priority
+        cdef mx_rng rng = self.rng[0]  # a local copy stays in registers
+        if self.update_is_due(self.relative):
+            self.update()
+        for taken in range(self.n_corners, self.pass_size):
+            candidates, left = self.queue + taken, self.size - taken
+            best, top = 0, -INFINITY
+            for draw in range(self.tournament):
+                bits = bits >> 32 if draw & 1 else mx_bits(&rng)
+                entrant = mx_scale_bits(<uint32_t>bits, left)
+                utility = priority[candidates[entrant]]
+                best += (entrant - best) & -<int>(utility > top)
+                top = mx_max(utility, top)
+            candidates[0], candidates[best] = candidates[best], candidates[0]
+        self.rng[0] = rng
+        return self.pass_size
+
+
+@cython.final
+cdef class Probability(Adaptive):
+    """GRA, or with `gain_weight` below one IRA: each subproblem acts with its own probability."""
+
+    def __init__(self, Subproblems subproblems, period, gain_weight, floor):
+        Adaptive.__init__(self, subproblems, period, 0.5)
+        self.gain_weight, self.floor = gain_weight, floor
+        self.density = self.store.ints(None, self.size, 0, 0)
+        self.units = self.store.doubles(None, (subproblems.n_obj, subproblems.stride))
+
+    cdef int measure_density(self) noexcept nogil:
+        """IRA paper, eqs. 6 and 7: the incumbents nearest to each direction. Returns the most."""
+        cdef int j, k, nearest, most = 1, m = self.subproblems.n_obj
+        cdef size_t stride = self.subproblems.stride
+        cdef double value
+        cdef double[MX_MAX_OBJECTIVES] least, worst, point
+        cdef const double* columns = self.subproblems.columns
+        cdef double* cosines = self.subproblems.scores
+        cdef mx_scalarizer along = mx_scalarizer(MX_WEIGHTED_SUM, m, <int>stride, self.units, 0.0)
+        self.subproblems.unit_directions(self.units)
+        for k in range(m):
+            least[k], worst[k] = INFINITY, -INFINITY
+            for j in range(self.size):
+                value = columns[k * stride + j]
+                least[k] = mx_min(value, least[k])
+                worst[k] = mx_max(value, worst[k]) if value < INFINITY else worst[k]
+        memset(self.density, 0, self.size * sizeof(int))
+        for j in range(self.size):
+            if self.subproblems.rows.violation[j] == INFINITY:
+                continue
+            for k in range(m):  # negated: the nearest direction has the longest projection
+                value = mx_max(worst[k] - least[k], 1e-300)
+                point[k] = (least[k] - columns[k * stride + j]) / value
+            self.store.kernels.score_all(&along, point, self.size, cosines)
+            nearest = self.store.kernels.argmin(cosines, self.size)
+            self.density[nearest] += 1
+            most = max(most, self.density[nearest])
+        return most
+
+    cdef void update(self) noexcept nogil:
+        """IRA paper, eqs. 5 and 8."""
+        cdef int j, most = self.measure_density() if self.gain_weight < 1.0 else 1
+        cdef double chance, top = 0.0
+        for j in range(self.size):
+            top = mx_max(self.gains[j], top)
+        for j in range(self.size):
+            chance = self.gain_weight * ((self.gains[j] + 1e-50) / (top + 1e-50))
+            chance += (1.0 - self.gain_weight) * (1.0 - <double>self.density[j] / most)
+            self.priority[j] = mx_max(chance, self.floor)
+
+    cdef int plan(self) noexcept nogil:
+        cdef int j, length = 0
+        cdef uint64_t bits = 0
+        cdef int* queue = self.queue
+        cdef const double* priority = self.priority
+        cdef mx_rng rng = self.rng[0]
+        if self.update_is_due(True):
+            self.update()
+        for j in range(self.size):
+            bits = bits >> 32 if j & 1 else mx_bits(&rng)
+            queue[length] = j
+            length += <uint32_t>bits < priority[j] * 4294967296.0
+        self.rng[0] = rng
+        if length == 0:
+            queue[0] = mx_below(self.rng, self.size)
+        return max(length, 1)

@@ -1,0 +1,36 @@
+from .native cimport Design, mx_kernels
+from .rows cimport Rows
+from .store cimport Store
+
+
+cdef extern from "subset.h" nogil:
+    ctypedef struct mx_front:
+        pass
+    bint mx_front_init(
+        mx_front* front, const mx_kernels* kernels, int n_obj, int capacity, const double* points,
+        int* order,
+    )
+    void mx_front_free(mx_front* front)
+    int mx_front_filter(mx_front* front, int count, int settled)
+    int mx_front_thin(mx_front* front, int count, int excess, double* grain)
+    void mx_front_index(mx_front* front, int count)
+    bint mx_front_covers(const mx_front* front, const double* point)
+    void mx_front_choose(mx_front* front, int count, int size)
+
+
+cdef class Archive:
+    cdef Store store
+    cdef Rows rows
+    cdef mx_front front
+    cdef readonly int limit
+    cdef int capacity, n_obj
+    cdef int* order  # of the rows: settled members, newcomers, free rows
+    cdef int* count
+    cdef int* settled
+    cdef double* violation  # the least seen, which every member has
+    cdef double* best  # of each objective
+    cdef double* grain  # how close to dominated the members last thinned out were
+
+    cdef void offer(self, const Design* design, bint valued) noexcept nogil
+    cdef void settle(self) noexcept nogil
+    cdef void rebuild(self) noexcept nogil

@@ -1,0 +1,102 @@
+"""The bounded archive of non-dominated designs, and the choice of a front from it."""
+
+cimport cython
+from libc.math cimport INFINITY
+
+from .native cimport MX_MAX_OBJECTIVES
+from .store cimport active_kernels, address
+
+import numpy as np
+
+
+@cython.final
+cdef class Archive:
+    """Newcomers that no settled member dominates pile up, and are then settled in one go."""
+
+    def __init__(self, Store store, limit, width, n_obj, n_con):
+        self.store, self.limit, self.capacity, self.n_obj = store, limit, 2 * limit, n_obj
+        self.rows = Rows(store, "archive", self.capacity, width, n_obj, n_con)
+        self.order = store.ints(
+            "archive.order", self.capacity, 0, self.capacity - 1, np.arange(self.capacity)
+        )
+        self.count = store.ints("archive.count", 1, 0, self.capacity - 1)
+        self.settled = store.ints("archive.settled", 1, 0, limit)
+        self.violation = store.doubles("archive.least_violation", 1, np.inf)
+        self.best = store.doubles("archive.best", n_obj, np.inf)
+        self.grain = store.doubles("archive.grain", n_obj)
+        if not mx_front_init(
+            &self.front, store.kernels, n_obj, self.capacity, self.rows.f, self.order
+        ):
+            raise MemoryError
+
+    def __dealloc__(self):
+        mx_front_free(&self.front)
+
+    cdef void offer(self, const Design* design, bint valued) noexcept nogil:
+        """A design that is not `valued` must beat the members by more than the grain."""
+        cdef double[MX_MAX_OBJECTIVES] point
+        cdef int k
+        if design.violation > self.violation[0]:
+            return
+        if design.violation < self.violation[0]:
+            self.violation[0], self.count[0], self.settled[0] = design.violation, 0, 0
+            for k in range(self.n_obj):
+                self.best[k], self.grain[k] = INFINITY, 0.0
+            self.rebuild()
+        for k in range(self.n_obj):
+            if design.f[k] <= self.best[k]:
+                self.best[k], valued = design.f[k], True
+            point[k] = design.f[k] + self.grain[k]
+        if mx_front_covers(&self.front, design.f if valued else &point[0]):
+            return
+        self.rows.put(self.order[self.count[0]], design)
+        self.count[0] += 1
+        if self.count[0] >= min(2 * self.settled[0] + 64, self.capacity):
+            self.settle()
+
+    cdef void settle(self) noexcept nogil:
+        cdef int count = mx_front_filter(&self.front, self.count[0], self.settled[0])
+        cdef int k, goal = self.limit - self.limit // 5
+        for k in range(self.n_obj):
+            self.grain[k] *= 0.5 if self.count[0] > self.settled[0] else 1.0
+        while count > self.limit:
+            count = mx_front_thin(&self.front, count, count - goal, self.grain)
+        self.count[0] = self.settled[0] = count
+        self.rebuild()
+
+    cdef void rebuild(self) noexcept nogil:
+        self.settled[0] = min(self.settled[0], self.count[0])
+        mx_front_index(&self.front, self.settled[0])
+
+    def settle_now(self):
+        with nogil:
+            self.settle()
+
+
+def reduce_front(F, int limit, bint choose):
+    """The rows of F, which is finite, that are distinct and non-dominated: at most `limit`.
+
+    An excess is thinned out, or with `choose` left out of a careful choice. For that, F should
+    span about [0, 1] in each objective.
+    """
+    cdef int count = len(F), n_obj = F.shape[1]
+    cdef double[MX_MAX_OBJECTIVES] grain
+    cdef mx_front front
+    if not 2 <= n_obj <= MX_MAX_OBJECTIVES:
+        raise ValueError(f"expected 2 to {MX_MAX_OBJECTIVES} objectives, got {n_obj}")
+    F, order = np.ascontiguousarray(F, np.float64), np.arange(count, dtype=np.int32)
+    cdef int size = max(limit, n_obj)
+    cdef const double* points = <double*>address(F, np.float64, F.size)
+    cdef int* rows = <int*>address(order, np.int32, count)
+    try:
+        if not mx_front_init(&front, active_kernels(), n_obj, count, points, rows):
+            raise MemoryError
+        with nogil:
+            count = mx_front_filter(&front, count, 0)
+            if choose and count > size:
+                mx_front_choose(&front, count, size)
+            while not choose and count > size:
+                count = mx_front_thin(&front, count, count - size, grain)
+    finally:
+        mx_front_free(&front)
+    return order[:min(count, limit)]

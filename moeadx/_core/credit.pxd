@@ -1,0 +1,27 @@
+from .window cimport Window
+
+
+cdef class Credit:
+    cdef Window window
+    cdef double* shares  # each operator's credit; they add up to one, or are all zero
+    cdef unsigned version
+
+    cdef const double* current(self) noexcept nogil
+    cdef void measure(self) noexcept nogil
+
+
+cdef class RankDecay(Credit):
+    cdef double* powers
+
+
+cdef class SumOfRanks(Credit):
+    cdef double* powers
+
+
+cdef class Trimmed(Credit):
+    cdef double fraction
+    cdef int* cuts
+    cdef int* passed
+
+    cdef void trim(self, int operator, const int* counts, int n_arms, double* out) noexcept nogil
+    cdef const double* of_rings(self, int operator) noexcept nogil

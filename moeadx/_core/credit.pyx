@@ -1,0 +1,116 @@
+"""Credit assignment: from the window's rewards to a share for each operator."""
+
+cimport cython
+
+from .native cimport mx_max
+
+
+cdef inline void normalize(double* shares, int count) noexcept nogil:
+    cdef int i
+    cdef double total = 0.0
+    for i in range(count):
+        total += shares[i]
+    if total > 0.0:
+        for i in range(count):
+            shares[i] /= total
+
+
+cdef class Credit:
+    """Credit in proportion to each operator's rewards."""
+
+    def __init__(self, Window window):
+        self.window = window
+        self.shares = window.store.doubles(None, window.n_operators + window.n_rings)
+
+    cdef const double* current(self) noexcept nogil:
+        if self.version != self.window.version:
+            self.version = self.window.version
+            self.measure()
+            normalize(self.shares, self.window.n_operators)
+        return self.shares
+
+    cdef void measure(self) noexcept nogil:
+        cdef int i
+        for i in range(self.window.n_operators):
+            self.shares[i] = mx_max(self.window.totals[i].reward.value, 0.0)
+
+
+@cython.final
+cdef class RankDecay(Credit):
+    """FRRMAB paper, algorithm 1. Ranks start at zero, which the normalisation cancels."""
+
+    def __init__(self, Window window, decay):
+        Credit.__init__(self, window)
+        powers = [decay**rank for rank in range(window.n_operators)]
+        self.powers = window.store.doubles(None, window.n_operators, powers)
+
+    cdef void measure(self) noexcept nogil:
+        cdef int i, other, rank
+        cdef double own, theirs
+        Credit.measure(self)
+        if self.powers[self.window.n_operators - 1] == 1.0:
+            return
+        for i in range(self.window.n_operators):
+            rank, own = 0, self.window.totals[i].reward.value
+            for other in range(self.window.n_operators):
+                theirs = self.window.totals[other].reward.value
+                rank += theirs > own or (theirs == own and other < i)
+            self.shares[i] *= self.powers[rank]
+
+
+@cython.final
+cdef class SumOfRanks(Credit):
+    """SRMAB: the reward of rank r, from 1, weighs D^r (W - r)."""
+
+    def __init__(self, Window window, decay):
+        Credit.__init__(self, window)
+        window.keeps_ranking = True
+        powers = [decay**rank * (window.capacity - rank - 1) for rank in range(window.capacity)]
+        self.powers = window.store.doubles(None, window.capacity, powers)
+
+    cdef void measure(self) noexcept nogil:
+        cdef int i
+        for i in range(self.window.n_operators):
+            self.shares[i] = 0.0
+        for i in range(self.window.n_ranked):
+            self.shares[self.window.operators[self.window.ranking[i]]] += self.powers[i]
+
+
+@cython.final
+cdef class Trimmed(Credit):
+    """LSIAS paper, eq. 11: each arm's rewards without its best and worst `fraction`."""
+
+    def __init__(self, Window window, fraction):
+        Credit.__init__(self, window)
+        window.keeps_ranking = True
+        self.fraction = fraction
+        self.cuts = window.store.ints(None, window.n_operators + window.n_rings, 0, 0)
+        self.passed = window.store.ints(None, window.n_operators + window.n_rings, 0, 0)
+
+    cdef void trim(self, int operator, const int* counts, int n_arms, double* out) noexcept nogil:
+        """The arms are the operators, or, given one of them, its rings."""
+        cdef int i, slot, arm
+        for arm in range(n_arms):
+            self.cuts[arm] = <int>(self.fraction * counts[arm])
+            self.passed[arm], out[arm] = 0, 0.0
+        for i in range(self.window.n_ranked):
+            slot = self.window.ranking[i]
+            arm = self.window.operators[slot]
+            if operator >= 0:
+                if arm != operator or self.window.rings[slot] == n_arms:
+                    continue
+                arm = self.window.rings[slot]
+            if self.cuts[arm] <= self.passed[arm] < counts[arm] - self.cuts[arm]:
+                out[arm] += self.window.rewards[slot]
+            self.passed[arm] += 1
+        normalize(out, n_arms)
+
+    cdef const double* current(self) noexcept nogil:
+        # Not cached: an entry without a reward also moves the cuts.
+        self.trim(-1, self.window.counts, self.window.n_operators, self.shares)
+        return self.shares
+
+    cdef const double* of_rings(self, int operator) noexcept nogil:
+        cdef int n_rings = self.window.n_rings
+        self.trim(operator, self.window.ring_counts + operator * (n_rings + 1), n_rings, self.shares)
+        return self.shares

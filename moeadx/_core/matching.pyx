@@ -1,0 +1,228 @@
+"""Replacement a group at a time: incumbents and children are matched to the subproblems."""
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memset
+
+from .native cimport (
+    MX_MAX_OBJECTIVES,
+    MX_WEIGHTED_SUM,
+    Design,
+    Pool,
+    mx_max,
+    mx_min,
+    mx_offsets,
+    mx_scalarizer,
+    padded,
+)
+from .replacement cimport Replacement
+from .rows cimport Rows
+from .subproblems cimport Subproblems
+
+# Offsets for a candidate beyond the tolerance: above any other, and ordered by violation.
+cdef double OUTSIDE = 1e150
+
+
+cdef class Group(Replacement):
+    """The base that collects children. Candidates are the incumbents, then the children."""
+
+    cdef Rows children, leaving
+    cdef int* collected
+    cdef int n_candidates, stride
+    cdef double* offsets  # of the candidates, by objective
+    cdef double* scores
+    cdef int* source  # the candidate that each subproblem gets
+
+    def __init__(self, Subproblems subproblems, size):
+        Replacement.__init__(self, subproblems, size)
+        shape = (subproblems.rows.width, subproblems.n_obj, subproblems.n_con)
+        self.children = Rows(self.store, "group", size, *shape)
+        self.leaving = Rows(self.store, None, subproblems.size, *shape)
+        self.collected = self.store.ints("group.size", 1, 0, size - 1)
+        self.n_candidates = subproblems.size + size
+        self.stride = padded(self.n_candidates)
+        self.offsets = self.store.doubles(None, (subproblems.n_obj, self.stride))
+        self.scores = self.store.doubles(None, self.stride)
+        self.source = self.store.ints(None, subproblems.size, 0, 0)
+
+    cdef Design candidate(self, int i) noexcept nogil:
+        if i < self.subproblems.size:
+            return self.subproblems.rows.at(i)
+        return self.children.at(i - self.subproblems.size)
+
+    cdef void score_candidates(self, int j, int first, int count) noexcept nogil:
+        """Fills `scores` for subproblem j. Weights and offsets can trade places in the kernel."""
+        cdef double[MX_MAX_OBJECTIVES] factors
+        cdef mx_scalarizer swapped = self.subproblems.scalarizer
+        cdef int k
+        for k in range(swapped.n_obj):
+            factors[k] = swapped.weights[<size_t>k * swapped.stride + j]
+        swapped.weights, swapped.stride = self.offsets + first, self.stride
+        self.store.kernels.score_all(&swapped, factors, count, self.scores)
+
+    cdef void match(self) noexcept nogil:
+        """Gives each subproblem without a source, in turn, the best candidate not yet taken."""
+        cdef int j
+        for j in range(self.subproblems.size):
+            if self.source[j] >= 0:
+                self.offsets[self.source[j]] = INFINITY
+        for j in range(self.subproblems.size):
+            if self.source[j] < 0:
+                self.score_candidates(j, 0, self.n_candidates)
+                self.source[j] = self.store.kernels.argmin(self.scores, self.n_candidates)
+                self.offsets[self.source[j]] = INFINITY
+
+    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil:
+        cdef int i, k
+        cdef Design one
+        self.children.put(self.collected[0], design)
+        self.collected[0] = (self.collected[0] + 1) % self.limit
+        if self.collected[0]:
+            return 0.0
+        for i in range(self.n_candidates):
+            one = self.candidate(i)
+            mx_offsets(&self.subproblems.frame, one.f, self.subproblems.n_obj, self.scores)
+            for k in range(self.subproblems.n_obj):
+                self.offsets[<size_t>k * self.stride + i] = (
+                    mx_min(self.scores[k], 1e100)
+                    if one.violation <= self.subproblems.tolerance[0]
+                    else OUTSIDE * (1e-20 + mx_min(one.violation, 1e100))
+                )
+        self.match()
+        for i in range(self.subproblems.size):
+            if self.source[i] != i:
+                one = self.candidate(self.source[i])
+                self.leaving.put(i, &one)
+        for i in range(self.subproblems.size):
+            if self.source[i] != i:
+                one = self.leaving.at(i)
+                self.subproblems.place(i, &one, 0.0)
+        self.subproblems.refresh()
+        return 0.0
+
+
+@cython.final
+cdef class StableMatching(Group):
+    """STM: subproblems propose in order of value, and candidates prefer the nearest direction."""
+
+    cdef double* units
+    cdef double* scaled  # the candidates between the ideal point and their worst, a row each
+    cdef double* liking  # each candidate's projection on its partner's direction
+    cdef int* partner
+    cdef int* listed
+
+    def __init__(self, Subproblems subproblems, size):
+        Group.__init__(self, subproblems, size)
+        self.units = self.store.doubles(None, (subproblems.n_obj, subproblems.stride))
+        self.scaled = self.store.doubles(None, (self.n_candidates, subproblems.n_obj))
+        self.liking = self.store.doubles(None, self.n_candidates)
+        self.partner = self.store.ints(None, self.n_candidates, 0, 0)
+        self.listed = self.store.ints(None, self.stride, 0, 0)
+
+    cdef double projection(self, int i, int j) noexcept nogil:
+        """The longer it is, the smaller candidate i's perpendicular distance from direction j."""
+        cdef size_t k, m = self.subproblems.n_obj
+        cdef double total = 0.0
+        for k in range(m):
+            total += self.scaled[i * m + k] * self.units[k * self.subproblems.stride + j]
+        return mx_max(total, 0.0)
+
+    cdef int best_willing(self, int j) noexcept nogil:
+        """The best candidate that would accept j. Whoever refuses now would refuse later too."""
+        cdef int i, at, best = j, count
+        self.score_candidates(j, 0, self.n_candidates)
+        # Any willing candidate bounds the search, and a free one always exists.
+        while self.partner[best] >= 0 and not self.projection(best, j) > self.liking[best]:
+            best = (best + 1) % self.n_candidates
+        count = self.store.kernels.below(
+            self.scores, self.n_candidates, self.scores[best], self.listed
+        )
+        for at in range(count):
+            i = self.listed[at]
+            if self.scores[i] < self.scores[best] and self.projection(i, j) > self.liking[i]:
+                best = i
+        return best
+
+    cdef void match(self) noexcept nogil:
+        cdef int i, j, k, suitor, m = self.subproblems.n_obj
+        cdef double worst
+        cdef const double* column
+        self.subproblems.unit_directions(self.units)
+        for k in range(m):
+            worst, column = 1e-300, self.offsets + <size_t>k * self.stride
+            for i in range(self.n_candidates):
+                if column[i] <= 1e100:
+                    worst = mx_max(column[i], worst)
+            for i in range(self.n_candidates):
+                self.scaled[<size_t>i * m + k] = mx_min(column[i] / worst, 1.0)
+        for i in range(self.n_candidates):
+            self.partner[i], self.liking[i] = -1, -1.0
+        for j in range(self.subproblems.size):
+            suitor = j
+            while suitor >= 0:
+                i = self.best_willing(suitor)
+                self.source[suitor], self.liking[i] = i, self.projection(i, suitor)
+                self.partner[i], suitor = suitor, self.partner[i]
+
+
+@cython.final
+cdef class Interrelationship(Group):
+    """IR: each candidate applies to a few near, uncrowded subproblems, which take their best."""
+
+    cdef int applications, most_applicants
+    cdef double* table  # a row for each weight, and one for the squared length plus the crowding
+    cdef double* best_value
+    cdef int* counts
+
+    def __init__(self, Subproblems subproblems, size, applications, most_applicants):
+        Group.__init__(self, subproblems, size)
+        self.applications = min(applications, subproblems.size)
+        self.most_applicants = most_applicants
+        self.table = self.store.doubles(None, (subproblems.n_obj + 1, subproblems.stride))
+        self.best_value = self.store.doubles(None, subproblems.size)
+        self.counts = self.store.ints(None, subproblems.size, 0, 0)
+
+    cdef void measure_distances(self, int i) noexcept nogil:
+        """Squared distances from candidate i, put on the simplex, up to a common constant."""
+        cdef int k, m = self.subproblems.n_obj
+        cdef double total = 1e-300
+        cdef double[MX_MAX_OBJECTIVES + 1] point
+        cdef mx_scalarizer products = mx_scalarizer(
+            MX_WEIGHTED_SUM, m + 1, self.subproblems.stride, self.table, 0.0
+        )
+        for k in range(m):
+            total += self.offsets[<size_t>k * self.stride + i]
+        for k in range(m):
+            point[k] = -2.0 * self.offsets[<size_t>k * self.stride + i] / total
+        point[m] = 1.0
+        self.store.kernels.score_all(
+            &products, point, self.subproblems.size, self.subproblems.scores
+        )
+
+    cdef void match(self) noexcept nogil:
+        cdef int i, j, _application, size = self.subproblems.size
+        cdef size_t k, stride = self.subproblems.stride, m = self.subproblems.n_obj
+        cdef double* distances = self.subproblems.scores
+        cdef double* constant = self.table + m * stride
+        for j in range(size):
+            constant[j], self.counts[j], self.source[j] = 0.0, 0, -1
+            for k in range(m):
+                self.table[k * stride + j] = self.subproblems.directions[k * stride + j]
+                constant[j] += self.table[k * stride + j] * self.table[k * stride + j]
+        for i in range(self.n_candidates):
+            self.measure_distances(i)
+            self.counts[self.store.kernels.argmin(distances, size)] += 1
+        for j in range(size):  # crowding comes first: no squared distance reaches 4
+            constant[j] += 4.0 * self.counts[j]
+        memset(self.counts, 0, size * sizeof(int))
+        for i in range(self.n_candidates):
+            self.measure_distances(i)
+            for _application in range(self.applications):
+                j = self.store.kernels.argmin(distances, size)
+                distances[j] = INFINITY
+                self.counts[j] += 1
+                if self.counts[j] <= self.most_applicants:
+                    self.score_candidates(j, i, 1)
+                    if self.source[j] < 0 or self.scores[0] < self.best_value[j]:
+                        self.source[j], self.best_value[j] = i, self.scores[0]
+        Group.match(self)

@@ -1,0 +1,105 @@
+"""Mating: the pool that a child's parents come from, and the parents."""
+
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+
+from .native cimport mx_bits, mx_roulette, mx_scale_bits, mx_uniform
+from .selection cimport upper_bound_choice
+
+
+cdef class Mating:
+    """One neighbourhood. `rings` lists (start, size) within each row of `neighbors`."""
+
+    def __init__(self, Store store, neighbors, in_line, rings, locality, acceptance):
+        self.store, self.rng, self.in_line, self.locality = store, store.rng, in_line, locality
+        self.size, self.depth = neighbors.shape
+        self.n_rings = len(rings)
+        self.neighbors = store.ints(
+            "mating.neighbors", neighbors.shape, 0, self.size - 1, neighbors
+        )
+        self.starts = store.ints(None, self.n_rings, 0, 0, [start for start, _ in rings])
+        self.sizes = store.ints(None, self.n_rings, 0, 0, [size for _, size in rings])
+        if acceptance is not None:
+            self.acceptance = store.doubles(None, self.depth, acceptance)
+
+    cdef void choose_pool(self, Ticket* ticket) noexcept nogil:
+        ticket.ring = 0
+        ticket.local = mx_uniform(self.rng) < self.locality
+
+    cdef void learn(self, const Ticket* ticket, double reward) noexcept nogil:
+        pass
+
+    cdef void pick(self, const Ticket* ticket, int count, int* mates) noexcept nogil:
+        """Draws `count` members of the pool, all different if it is large enough."""
+        cdef int size = self.sizes[ticket.ring] if ticket.local else self.size
+        cdef const double* acceptance = self.acceptance if ticket.local else NULL
+        cdef int i, position, found = 0
+        cdef bint refused
+        cdef uint64_t bits
+        while found < count:
+            bits = mx_bits(self.rng)
+            position = mx_scale_bits(<uint32_t>(bits >> 32), size)
+            refused = acceptance != NULL and <uint32_t>bits > acceptance[position] * 4294967296.0
+            if size >= count:
+                for i in range(found):
+                    refused |= mates[i] == position
+            mates[found] = position
+            found += not refused
+        if ticket.local:
+            for i in range(count):
+                mates[i] = self.neighbors[
+                    <size_t>ticket.subproblem * self.depth + self.starts[ticket.ring] + mates[i]
+                ]
+
+
+@cython.final
+cdef class BanditRings(Mating):
+    """LSIAS paper, eq. 12: a bandit for each operator chooses among the rings."""
+
+    def __init__(self, Trimmed credit, exploration, *arguments):
+        Mating.__init__(self, credit.window.store, *arguments)
+        self.credit = credit
+        self.exploration = -1.0 if exploration is None else exploration
+
+    cdef void choose_pool(self, Ticket* ticket) noexcept nogil:
+        Mating.choose_pool(self, ticket)
+        if ticket.local:
+            ticket.ring = upper_bound_choice(
+                self.credit.window,
+                self.credit.of_rings(ticket.operator),
+                self.credit.window.ring_counts + ticket.operator * (self.n_rings + 1),
+                self.n_rings,
+                self.exploration,
+            )
+
+
+@cython.final
+cdef class Ensemble(Mating):
+    """ENS: each size is drawn in proportion to its success rate over the last period."""
+
+    def __init__(self, Store store, period, *arguments):
+        Mating.__init__(self, store, *arguments)
+        self.period = period
+        self.uses = store.counters("mating.uses", self.n_rings + 1)  # the last is their total
+        self.successes = store.counters("mating.successes", self.n_rings)
+        self.rates = store.doubles("mating.rates", self.n_rings, 1.0)
+
+    cdef void choose_pool(self, Ticket* ticket) noexcept nogil:
+        cdef int ring
+        cdef double total = 0.0
+        Mating.choose_pool(self, ticket)
+        for ring in range(self.n_rings):
+            total += self.rates[ring]
+        ticket.ring = mx_roulette(self.rng, self.rates, self.n_rings, total)
+
+    cdef void learn(self, const Ticket* ticket, double reward) noexcept nogil:
+        cdef int ring
+        self.uses[ticket.ring] += 1
+        self.uses[self.n_rings] += 1
+        self.successes[ticket.ring] += reward > 0.0
+        if self.uses[self.n_rings] < self.period:
+            return
+        self.uses[self.n_rings] = 0
+        for ring in range(self.n_rings):
+            self.rates[ring] = <double>self.successes[ring] / max(self.uses[ring], 1) + 0.05
+            self.uses[ring] = self.successes[ring] = 0

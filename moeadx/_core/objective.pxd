@@ -1,0 +1,25 @@
+from libc.stdint cimport int64_t
+
+from .native cimport mx_function
+from .space cimport Space
+
+
+cdef class Objective:
+    cdef int n_var, n_out
+    cdef int clock_stride  # evaluations between looks at the clock
+    cdef mx_function function
+    cdef void* data
+    cdef object owner  # keeps `function` and `data` alive
+
+    # Fills `out` with the objectives, then the constraints. `scratch` holds a design.
+    cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil
+
+
+cdef class PythonObjective(Objective):
+    cdef Space space
+    cdef object fun, read, recover
+    cdef int n_obj
+    cdef bint plain
+    cdef readonly bint interrupted
+
+    cdef int call(self, const double* x, int64_t id, double* out) except -1

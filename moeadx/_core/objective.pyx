@@ -1,0 +1,112 @@
+"""Calling the objective: a C function, or a Python one."""
+
+cimport cython
+from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from libc.math cimport NAN
+from libc.string cimport memcpy, strcmp
+
+from .store cimport address
+
+import numpy as np
+
+cdef object ndarray = np.ndarray
+
+
+def capsule_addresses(capsule):
+    """The function that a capsule holds, and its user data."""
+    cdef void* function = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+    return <size_t>function, <size_t>PyCapsule_GetContext(capsule)
+
+
+cdef class Objective:
+    """A C function, by address. A `quick` one is known to take microseconds."""
+
+    def __init__(self, size_t function, size_t data, owner, n_var, n_out, quick):
+        self.function, self.data, self.owner = <mx_function>function, <void*>data, owner
+        self.n_var, self.n_out, self.clock_stride = n_var, n_out, 64 if quick else 1
+
+    cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil:
+        cdef int k
+        memcpy(scratch, x, self.n_var * sizeof(double))
+        for k in range(self.n_out):
+            out[k] = NAN
+        if self.function(self.n_var, scratch, self.n_out, out, self.data):
+            out[0] = NAN
+        return 0
+
+    def evaluate_rows(self, X):
+        X = np.ascontiguousarray(X, np.float64)
+        values, scratch = np.empty((len(X), self.n_out)), np.empty(self.n_var)
+        cdef Py_ssize_t row, count = len(X)
+        cdef double* x = <double*>address(X, np.float64, count * self.n_var)
+        cdef double* out = <double*>address(values, np.float64, values.size)
+        cdef double* copy = <double*>address(scratch, np.float64, self.n_var)
+        with nogil:
+            for row in range(count):
+                self.evaluate(x + row * self.n_var, 0, copy, out + row * self.n_out)
+        return values
+
+
+cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
+    """Reads the usual forms, a float array or a sequence of floats; false for any other."""
+    cdef Py_buffer view
+    cdef Py_ssize_t k
+    cdef bint usual
+    if type(values) is tuple or type(values) is list:
+        if len(values) != count:
+            return False
+        for k in range(count):
+            value = values[k]
+            if not isinstance(value, float):
+                return False
+            out[k] = value
+        return True
+    if type(values) is not ndarray:
+        return False
+    try:
+        PyObject_GetBuffer(values, &view, PyBUF_RECORDS_RO)
+    except ValueError:  # a dtype that has no buffer form
+        return False
+    usual = view.ndim == 1 and view.shape[0] == count and strcmp(view.format, "d") == 0
+    for k in range(count if usual else 0):
+        memcpy(out + k, <char*>view.buf + k * view.strides[0], sizeof(double))
+    PyBuffer_Release(&view)
+    return usual
+
+
+@cython.final
+cdef class PythonObjective(Objective):
+    """Calls `fun(x)`. Unless its output is `plain` floats, `read(output, id)` turns it into values.
+
+    If `fun` raises, `recover(error, x)` gives an output or raises. `interrupted` tells whether
+    the last exception came from here, between two steps of the search.
+    """
+
+    def __init__(self, Space space, fun, read, recover, n_obj, n_out, plain):
+        self.space, self.fun, self.read, self.recover = space, fun, read, recover
+        self.n_var, self.n_obj, self.n_out, self.plain = space.n_var, n_obj, n_out, plain
+        self.clock_stride = 1
+
+    cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil:
+        with gil:
+            self.interrupted = True
+            self.call(x, id, out)
+            self.interrupted = False
+        return 0
+
+    cdef int call(self, const double* x, int64_t id, double* out) except -1:
+        try:
+            output = self.fun(self.space.to_array(x))
+        except Exception as error:
+            output = self.recover(error, self.space.to_array(x))
+        if self.plain and self.n_out == self.n_obj:
+            if read_floats(output, out, self.n_obj):
+                return 0
+        elif self.plain and type(output) is tuple and len(output) == 2:
+            if read_floats(output[0], out, self.n_obj):
+                if read_floats(output[1], out + self.n_obj, self.n_out - self.n_obj):
+                    return 0
+        values = self.read(output, id)
+        memcpy(out, address(values, np.float64, self.n_out), self.n_out * sizeof(double))
+        return 0

@@ -1,0 +1,28 @@
+from .native cimport Design, Pool, mx_item, mx_rng
+from .store cimport Store
+from .subproblems cimport Subproblems
+
+
+cdef class Replacement:
+    cdef Store store
+    cdef mx_rng* rng
+    cdef Subproblems subproblems
+    cdef int limit
+
+    # Offers the design last observed to the pool. Returns the operator's reward.
+    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil
+    cdef double replace_some(self, const Design* design, int marked, int count) noexcept nogil
+
+
+cdef class LimitedComparisons(Replacement):
+    pass
+
+
+cdef class BestGain(Replacement):
+    cdef bint everywhere
+
+
+cdef class AdaptiveGlobal(Replacement):
+    cdef double reach, midpoint
+    cdef mx_item* items
+    cdef int* members

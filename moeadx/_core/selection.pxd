@@ -1,0 +1,46 @@
+from .credit cimport Credit
+from .native cimport mx_gamma_law, mx_rng
+from .store cimport Store
+from .window cimport Window
+
+
+cdef class Selection:
+    cdef Store store
+    cdef mx_rng* rng
+    cdef int count
+
+    cdef int choose(self) noexcept nogil
+    # Called once the window, if there is one, holds the reward.
+    cdef void learn(self, int operator, double reward) noexcept nogil
+    cdef void rebuild(self) noexcept nogil
+
+
+cdef class Bandit(Selection):
+    cdef Credit credit
+    cdef Window window
+    cdef int bonus
+    cdef double exploration
+    cdef int* untried
+    cdef int* waiting  # choices made since the last reward came in
+    cdef int* counts
+
+    cdef double variance(self, int operator) noexcept nogil
+    cdef int best(self) noexcept nogil
+
+
+cdef class Matching(Selection):
+    cdef Credit credit
+    cdef double floor, rate, pursuit
+    cdef double* quality
+    cdef double* chances
+
+
+cdef class Thompson(Selection):
+    cdef double threshold
+    cdef double* shapes  # alpha and beta of each operator
+    cdef mx_gamma_law* laws
+
+
+cdef int upper_bound_choice(
+    Window window, const double* shares, const int* counts, int n_arms, double exploration
+) noexcept nogil

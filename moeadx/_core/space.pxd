@@ -1,0 +1,34 @@
+from libc.stdint cimport int64_t, uint64_t
+
+from .native cimport Ticket
+from .store cimport Store
+
+
+cdef class Space:
+    cdef Store store
+    cdef readonly int n_var, width, n_free
+    cdef int n_integers, n_seeds
+    cdef double* low
+    cdef double* high
+    cdef int* free  # the variables whose bounds differ
+    cdef int* integers
+    cdef int* is_integer
+    cdef double* seeds
+    cdef int* seeds_used
+    cdef int64_t* issued
+    cdef uint64_t* seen
+    cdef uint64_t seen_mask
+    cdef object repair, template
+    cdef double* template_data
+
+    cdef object to_array(self, const double* x)
+    cdef int read_design(self, array, double* x) except -1
+    cdef double random_value(self, int j) noexcept nogil
+    cdef double mutated(self, int j, double value, double eta, bint bounded) noexcept nogil
+    cdef double moved(self, int j, double value, double target) noexcept nogil
+    cdef bint remember(self, const double* x) noexcept nogil
+    cdef int make_valid(self, double* x) except -1 nogil
+
+    # Both return whether there is a design; if not, none is left that was not issued before.
+    cdef int draw(self, double* x, Ticket* ticket) except -1 nogil
+    cdef int issue(self, double* x, Ticket* ticket) except -1 nogil

@@ -1,0 +1,97 @@
+"""The memory of one search, its random numbers and its vector target."""
+
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+
+from .native cimport MX_MAX_OBJECTIVES, mx_target, mx_ziggurat_init
+
+import math
+
+import numpy as np
+
+MAX_OBJECTIVES = MX_MAX_OBJECTIVES
+TICKET = np.dtype([
+    ("id", "i8"), ("epoch", "i8"), ("scale", "f8"),
+    ("subproblem", "i4"), ("operator", "i4"), ("ring", "i4"), ("local", "i4"),
+])
+
+cdef const mx_kernels* chosen = mx_target(0)
+cdef mx_ziggurat ziggurat
+mx_ziggurat_init(&ziggurat)
+
+
+def available_targets():
+    names = []
+    while mx_target(len(names)) != NULL:
+        names.append(mx_target(len(names)).name.decode())
+    return tuple(names)
+
+
+def current_target():
+    return chosen.name.decode()
+
+
+def choose_target(name):
+    global chosen
+    chosen = mx_target(available_targets().index(name))
+
+
+cdef const mx_kernels* active_kernels() noexcept:
+    return chosen
+
+
+cdef void* address(array, dtype, Py_ssize_t size) except? NULL:
+    """The data of a contiguous array, which the caller keeps alive."""
+    cdef Py_buffer view
+    if array.dtype != dtype or array.size != size:
+        raise ValueError(f"expected {size} of {dtype}, got {array.size} of {array.dtype}")
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef void* data = view.buf
+    PyBuffer_Release(&view)
+    return data
+
+
+cdef class Store:
+    """Owns every array of a search, so that saving it is saving `arrays`.
+
+    `ranges` bounds each integer array. A part must stay within its memory, and must end, for any
+    integers in range and any floats at all, since a checkpoint may hold anything.
+    """
+
+    def __init__(self, seed):
+        self.arrays, self.ranges, self.scratch = {}, {}, []
+        self.kernels = chosen
+        self.normals = &ziggurat
+        self.rng = <mx_rng*>self.allocate("rng", 4, np.uint64, seed)
+
+    def add(self, name, size):
+        """Saved floats for a part that is written in Python."""
+        self.doubles(name, size)
+        return self.arrays[name]
+
+    cdef void* allocate(self, name, shape, dtype, fill) except NULL:
+        # Aligned to a cache line, and followed by zeros for the kernels to run into.
+        size = (math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
+        raw = np.zeros(size + 128, np.uint8)
+        cdef char* data = <char*>address(raw, np.uint8, raw.size)
+        cdef size_t skip = (64 - <size_t>data % 64) % 64
+        array = raw[skip:skip + size].view(dtype).reshape(shape)
+        if fill is not None:
+            array[...] = fill
+        if name is None:
+            self.scratch.append(array)
+        else:
+            self.arrays[name] = array
+        return data + skip
+
+    cdef double* doubles(self, name, shape, fill=None) except NULL:
+        return <double*>self.allocate(name, shape, np.float64, fill)
+
+    cdef int* ints(self, name, shape, low, high, fill=None) except NULL:
+        if name is not None:
+            self.ranges[name] = (low, high)
+        return <int*>self.allocate(name, shape, np.int32, fill)
+
+    cdef int64_t* counters(self, name, shape) except NULL:
+        if name is not None:
+            self.ranges[name] = (0, 2**60)
+        return <int64_t*>self.allocate(name, shape, np.int64, None)

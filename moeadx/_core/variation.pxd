@@ -1,0 +1,42 @@
+from .mating cimport Mating
+from .native cimport Ticket, mx_rng
+from .rows cimport Rows
+from .space cimport Space
+from .store cimport Store
+from .window cimport Window
+
+
+cdef class ScaleFactor:
+    cdef mx_rng* rng
+    cdef Window window
+    cdef double spread, power
+    cdef double* centres  # for each operator
+    cdef double* means  # the last power mean, and the plain mean that it came from
+    cdef double draw(self, int operator) noexcept nogil
+
+
+cdef class Variation:
+    cdef Store store
+    cdef mx_rng* rng
+    cdef Space space
+    cdef Rows parents
+    cdef Mating mating
+    cdef ScaleFactor adaptive  # None for a fixed F
+    cdef readonly int count
+    cdef int* kinds
+    cdef list functions
+    cdef double scale, pull, crossover_rate, crossover_eta, mutation_eta
+    cdef bint bounded
+    cdef double* how_many  # cumulative chances of mutating 0, 1, ... variables
+    cdef int* shuffled  # positions in space.free
+
+    cdef int vary(self, Ticket* ticket, double* child) except -1 nogil
+    cdef const double* row(self, int subproblem) noexcept nogil
+    cdef void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil
+    cdef void cross(self, const double* own, double rate, double* child) noexcept nogil
+    cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil
+    cdef int choose_variables(self, int least) noexcept nogil
+    cdef void mutate(self, double* child) noexcept nogil
+    cdef void jump(self, double* child) noexcept nogil
+    cdef void step(self, double* child) noexcept nogil
+    cdef int call_user(self, const Ticket* ticket, double* child) except -1

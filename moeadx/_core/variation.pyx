@@ -1,0 +1,209 @@
+"""Variation: the operators that make a child from its parents."""
+
+cimport cython
+from libc.math cimport exp, pow
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from .native cimport (
+    mx_below,
+    mx_bits,
+    mx_clip,
+    mx_max,
+    mx_normal,
+    mx_sbx_spread,
+    mx_uniform,
+)
+from .subproblems cimport Subproblems
+
+import numpy as np
+
+cdef enum:
+    RAND_1, RAND_2, CURRENT_TO_RAND_1, CURRENT_TO_RAND_2, RANDOM_BASE, PURE, SPARSE
+    SBX, UNIFORM, GAUSSIAN, USER
+
+cdef enum:
+    MOST_MATES = 5
+
+OPERATORS = {
+    "de/rand/1": RAND_1,
+    "de/rand/2": RAND_2,
+    "de/current-to-rand/1": CURRENT_TO_RAND_1,
+    "de/current-to-rand/2": CURRENT_TO_RAND_2,
+    "de/random-base/1": RANDOM_BASE,
+    "de/pure": PURE,
+    "de/sparse": SPARSE,
+    "sbx": SBX,
+    "uniform": UNIFORM,
+    "gaussian": GAUSSIAN,
+}
+
+
+@cython.final
+cdef class ScaleFactor:
+    """LSIAS paper, eqs. 15 to 17: a Cauchy F around the power mean of the successful ones."""
+
+    def __init__(self, Window window, start, spread, power):
+        self.window, self.rng, self.spread, self.power = window, window.store.rng, spread, power
+        self.centres = window.store.doubles("variation.centres", window.n_operators, start)
+        self.means = window.store.doubles(None, (window.n_operators, 2))
+
+    cdef double draw(self, int operator) noexcept nogil:
+        cdef double mean, keep, across, up, scale = 0.0
+        cdef double* means = self.means + 2 * operator
+        if self.window.rewarded[operator]:
+            mean = self.window.totals[operator].scale.value / self.window.rewarded[operator]
+            if mean != means[1]:
+                means[0], means[1] = pow(mx_max(mean, 0.0), 1.0 / self.power), mean
+            keep = 0.8 + 0.2 * mx_uniform(self.rng)
+            self.centres[operator] = keep * self.centres[operator] + (1.0 - keep) * means[0]
+        mean = mx_clip(self.centres[operator], 0.0, 1.0)
+        while not 0.0 < scale <= 1.0:  # the slope of a point in the half disc is a Cauchy variate
+            across, up = mx_uniform(self.rng), 2.0 * mx_uniform(self.rng) - 1.0
+            scale = mean + self.spread * up / across if across * across + up * up < 1.0 else 0.0
+        return scale
+
+
+@cython.final
+cdef class Variation:
+    """`operators` holds names, and functions of the parents' rows (the subproblem's own first)."""
+
+    def __init__(
+        self, Space space, Subproblems subproblems, Mating mating, operators, *,
+        scale, ScaleFactor adaptive, pull, crossover_rate, crossover_eta, mutation_counts,
+        mutation_eta, bounded,
+    ):
+        self.store, self.rng = space.store, space.store.rng
+        self.space, self.parents, self.mating = space, subproblems.rows, mating
+        self.scale, self.adaptive, self.pull = scale, adaptive, pull
+        self.crossover_rate, self.crossover_eta = crossover_rate, crossover_eta
+        self.mutation_eta, self.bounded = mutation_eta, bounded
+        self.count, self.functions = len(operators), list(operators)
+        kinds = [USER if callable(operator) else OPERATORS[operator] for operator in operators]
+        self.kinds = self.store.ints(None, self.count, 0, 0, kinds)
+        self.how_many = self.store.doubles(None, space.n_free + 4, 1.0)
+        for count, chance in enumerate(mutation_counts[:space.n_free]):
+            self.how_many[count] = chance
+        self.shuffled = self.store.ints(
+            "variation.shuffled", space.n_free, 0, space.n_free - 1, np.arange(space.n_free)
+        )
+
+    cdef inline const double* row(self, int subproblem) noexcept nogil:
+        return self.parents.x + <size_t>subproblem * self.parents.width
+
+    cdef int vary(self, Ticket* ticket, double* child) except -1 nogil:
+        cdef int kind = self.kinds[ticket.operator]
+        ticket.scale = self.scale if self.adaptive is None else self.adaptive.draw(ticket.operator)
+        if kind < SBX:
+            self.differential(kind, ticket, child)
+        elif kind == SBX:
+            self.simulated_binary(ticket, child)
+        elif kind == USER:
+            with gil:
+                self.call_user(ticket, child)
+        else:
+            memcpy(child, self.row(ticket.subproblem), self.space.width * sizeof(double))
+            if kind == UNIFORM:
+                self.jump(child)
+            else:
+                self.step(child)
+        if kind != PURE and kind != SPARSE and kind != GAUSSIAN:
+            self.mutate(child)
+        return 0
+
+    cdef void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil:
+        cdef const double* own = self.row(ticket.subproblem)
+        cdef const double* rows[7]
+        cdef double[3] factors
+        cdef int[MOST_MATES] mates
+        cdef int pulled = kind == CURRENT_TO_RAND_1 or kind == CURRENT_TO_RAND_2
+        cdef int terms = 1 + pulled + (kind == RAND_2 or kind == CURRENT_TO_RAND_2)
+        # The leading rows that are the subproblem's own; mates fill the others.
+        cdef int i, n_own = 1 + pulled - (kind == RANDOM_BASE)
+        self.mating.pick(ticket, 2 * terms + 1 - n_own, mates)
+        rows[0] = rows[1] = own
+        for i in range(2 * terms + 1 - n_own):
+            rows[n_own + i] = self.row(mates[i])
+        factors[0] = self.pull if pulled else ticket.scale
+        factors[1] = factors[2] = ticket.scale
+        self.store.kernels.differences(
+            child, rows, factors, terms, self.space.low, self.space.high, self.space.width
+        )
+        if kind == SPARSE:
+            self.cross(own, 0.1, child)
+        elif self.crossover_rate < 1.0 and not pulled:
+            self.cross(own, self.crossover_rate, child)
+
+    cdef void cross(self, const double* own, double rate, double* child) noexcept nogil:
+        """Binomial crossover: FRRMAB paper, eq. 11."""
+        cdef int j, forced = self.space.free[mx_below(self.rng, self.space.n_free)]
+        cdef uint64_t bits = 0, limit = <uint64_t>(rate * 65536.0)
+        cdef double kept = child[forced]
+        cdef const double* sources[2]
+        sources[0], sources[1] = own, child
+        for j in range(self.space.n_var):
+            bits = bits >> 16 if j & 3 else mx_bits(self.rng)
+            child[j] = sources[(bits & 0xFFFF) < limit][j]
+        child[forced] = kept
+
+    cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil:
+        cdef int j
+        cdef int[2] mates
+        cdef uint64_t coins = 0
+        cdef double spread
+        self.mating.pick(ticket, 2, mates)
+        cdef const double* first = self.row(mates[0])
+        cdef const double* second = self.row(mates[1])
+        memcpy(child, first, self.space.width * sizeof(double))
+        for j in range(self.space.n_var):
+            coins = coins >> 2 if j & 31 else mx_bits(self.rng)
+            if coins & 1 and first[j] != second[j]:
+                spread = mx_sbx_spread(self.crossover_eta, mx_uniform(self.rng))
+                spread *= <double><int>(coins & 2) - 1.0
+                child[j] = mx_clip(
+                    0.5 * (first[j] + second[j]) + 0.5 * spread * (first[j] - second[j]),
+                    self.space.low[j], self.space.high[j],
+                )
+
+    cdef int choose_variables(self, int least) noexcept nogil:
+        """Draws how many variables mutate, and shuffles that many to the front."""
+        cdef double u = mx_uniform(self.rng)
+        cdef const double* chances = self.how_many
+        cdef int i, other, count = (u >= chances[0]) + (u >= chances[1]) + (u >= chances[2])
+        while u >= chances[count]:
+            count += 1
+        count = min(max(count, least), self.space.n_free)
+        for i in range(count):
+            other = i + mx_below(self.rng, self.space.n_free - i)
+            self.shuffled[i], self.shuffled[other] = self.shuffled[other], self.shuffled[i]
+        return count
+
+    cdef void mutate(self, double* child) noexcept nogil:
+        cdef int i, j
+        for i in range(self.choose_variables(0)):
+            j = self.space.free[self.shuffled[i]]
+            child[j] = self.space.mutated(j, child[j], self.mutation_eta, self.bounded)
+
+    cdef void jump(self, double* child) noexcept nogil:
+        """Uniform mutation: up to half the range, either way."""
+        cdef int i, j
+        cdef double span
+        for i in range(self.choose_variables(0)):
+            j = self.space.free[self.shuffled[i]]
+            span = self.space.high[j] - self.space.low[j]
+            child[j] = self.space.moved(j, child[j], child[j] + (mx_uniform(self.rng) - 0.5) * span)
+
+    cdef void step(self, double* child) noexcept nogil:
+        """A Gaussian step in one variable, on a scale drawn from many orders of magnitude."""
+        cdef int j = self.space.free[mx_below(self.rng, self.space.n_free)]
+        cdef double u = mx_uniform(self.rng)
+        cdef double size = 0.3 * exp(-16.0 * u * u) * (self.space.high[j] - self.space.low[j])
+        size *= mx_normal(self.rng, self.store.normals)
+        child[j] = self.space.moved(j, child[j], child[j] + size)
+
+    cdef int call_user(self, const Ticket* ticket, double* child) except -1:
+        cdef int[MOST_MATES] mates
+        self.mating.pick(ticket, MOST_MATES, mates)
+        rows = [ticket.subproblem] + [mates[i] for i in range(MOST_MATES)]
+        parents = self.store.arrays["population.x"][rows, :self.space.n_var]
+        return self.space.read_design(self.functions[ticket.operator](parents), child)

@@ -1,0 +1,56 @@
+"""Measures of a front's quality. Rows are points, and all objectives are minimised."""
+
+from typing import Any as _Any
+
+import numpy as _np
+
+from . import _checks
+from ._checks import Floats as _Floats
+from ._extras import require as _require
+
+__all__ = ["hypervolume", "igd", "igd_plus"]
+
+
+def _points(name: str, value: _Any, n_obj: int | None = None) -> _Floats:
+    points = _checks.floats(name, value)
+    if points.ndim != 2 or points.shape[1] < 1 or n_obj not in (None, points.shape[1]):
+        raise ValueError(f"{name} must have shape (k, {n_obj or 'n_obj'}), got {points.shape}")
+    if not _np.isfinite(points).all():
+        raise ValueError(f"{name} must be finite, got {points[~_np.isfinite(points)][0]}")
+    return points
+
+
+def _pair(F: _Any, reference: _Any) -> tuple[_Floats, _Floats]:
+    F = _points("F", F)
+    reference = _points("reference", reference, F.shape[1])
+    if len(reference) == 0:
+        raise ValueError("reference must hold at least one point, got none")
+    return F, reference
+
+
+def igd(F: _Any, reference: _Any) -> float:
+    """The mean distance from each `reference` point to its nearest in F; infinite for no F."""
+    from scipy.spatial import cKDTree
+
+    F, reference = _pair(F, reference)
+    return float(cKDTree(F).query(reference)[0].mean()) if len(F) else _np.inf
+
+
+def igd_plus(F: _Any, reference: _Any) -> float:
+    """Like `igd`, but counting only the objectives in which a point of F is worse."""
+    F, reference = _pair(F, reference)
+    nearest = _np.full(len(reference), _np.inf)
+    for point in F:
+        _np.minimum(nearest, _np.square(_np.maximum(point - reference, 0)).sum(axis=1), out=nearest)
+    return float(_np.sqrt(nearest).mean())
+
+
+def hypervolume(F: _Any, reference: _Any) -> float:
+    """The volume that F dominates, up to the `reference` point (n_obj,) or number."""
+    moocore = _require("moocore", "hypervolume", "hypervolume")
+    F, point = _points("F", F), _checks.floats("reference", reference)
+    if point.shape not in ((), (F.shape[1],)) or not _np.isfinite(point).all():
+        raise ValueError(
+            f"reference must be one finite number or {F.shape[1]}, got {_checks.shown(reference)}"
+        )
+    return float(moocore.hypervolume(F, ref=_np.broadcast_to(point, F.shape[1]))) if len(F) else 0.0

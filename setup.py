@@ -1,0 +1,81 @@
+"""Builds the compiled core. The package's metadata is in pyproject.toml."""
+
+import os
+import sysconfig
+from pathlib import Path
+from typing import Any
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+C_SOURCES = {
+    "store": ["dispatch.c", "kernels_*.c"],
+    "archive": ["front.c", "thinning.c", "subset.c"],
+    "problems": ["problems_*.c"],
+    "engine": ["clock.c"],
+}
+# Free-threaded interpreters have no stable ABI.
+ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED") and os.environ.get("MOEADX_ABI3") != "0"
+JOBS = os.cpu_count() or 1
+
+# No fast-math and no fused multiply-add: a seed must give the same bits on every vector target.
+UNIX_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+MSVC_FLAGS = ["/std:c11", "/O2", "/fp:precise"]
+
+
+def extension(source: Path) -> Extension:
+    c_sources = [p for name in C_SOURCES.get(source.stem, []) for p in Path("src_c").glob(name)]
+    return Extension(
+        f"moeadx._core.{source.stem}",
+        [path.as_posix() for path in [source, *sorted(c_sources)]],
+        include_dirs=["src_c"],
+        depends=[path.as_posix() for path in sorted(Path("src_c").glob("*.h"))],
+        define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
+        py_limited_api=ABI3,
+    )
+
+
+class BuildCore(build_ext):
+    """Adds the compiler's flags, then those in MOEADX_CFLAGS, which also go to the linker."""
+
+    def build_extensions(self) -> None:
+        msvc = self.compiler.compiler_type == "msvc"
+        extra = os.environ.get("MOEADX_CFLAGS", "").split()
+        for module in self.extensions:
+            module.extra_compile_args = [*(MSVC_FLAGS if msvc else [*UNIX_FLAGS, "-g0"]), *extra]
+            module.extra_link_args = [] if msvc else [*extra, "-lm"]
+        if msvc and sysconfig.get_platform() == "win-amd64":
+            self.switch_on_avx2_for_its_file()
+        self.parallel = 1 if msvc else JOBS
+        super().build_extensions()
+
+    def switch_on_avx2_for_its_file(self) -> None:
+        """MSVC has no pragma for the instruction set."""
+        compile_all = self.compiler.compile
+
+        def compile_each(sources: list[str], extra_postargs: list[str], **rest: Any) -> list[str]:
+            objects = []
+            for source in sources:
+                flags = extra_postargs + (["/arch:AVX2"] if source.endswith("_avx2.c") else [])
+                objects += compile_all([source], extra_postargs=flags, **rest)
+            return objects
+
+        self.compiler.compile = compile_each
+
+
+setup(
+    ext_modules=cythonize(
+        [extension(source) for source in sorted(Path("moeadx/_core").glob("*.pyx"))],
+        build_dir="build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "cdivision": True,
+            "cpow": True,
+            "auto_pickle": False,
+            "binding": False,
+        },
+    ),
+    cmdclass={"build_ext": BuildCore},
+    options={"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {},
+)

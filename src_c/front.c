@@ -1,0 +1,169 @@
+#include "front.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+static int blocks(int count) { return (count + MX_BLOCK - 1) / MX_BLOCK; }
+
+int mx_front_init(mx_front *front, const mx_kernels *kernels, int n_obj, int capacity,
+                  const double *points, int *order)
+{
+    size_t rows = (size_t)capacity + MX_BLOCK;
+    *front = (mx_front){.kernels = kernels, .n_obj = n_obj, .capacity = capacity,
+                        .points = points, .order = order};
+    front->stride = capacity + capacity / (MX_BLOCK - 1) + 2 * MX_MAX_LEVELS * MX_BLOCK;
+    front->columns = malloc(sizeof(double) * (size_t)front->stride * n_obj);
+    front->scaled = malloc(sizeof(double) * rows * n_obj);
+    front->items = malloc(sizeof(mx_item) * rows);
+    front->spare = malloc(sizeof(int) * rows);
+    front->cover = malloc(sizeof(int) * rows);
+    front->state = malloc(rows);
+    return front->columns && front->scaled && front->items && front->spare && front->cover &&
+           front->state;
+}
+
+void mx_front_free(mx_front *front)
+{
+    free(front->columns);
+    free(front->scaled);
+    free(front->items);
+    free(front->spare);
+    free(front->cover);
+    free(front->state);
+    *front = (mx_front){0};
+}
+
+int mx_front_sweep(mx_front *front, int count)
+{
+    int kept = 0, dropped = 0;
+    for (int i = 0; i < count; i++) {
+        int row = front->order[i], drop = front->state[i] == MX_DROPPED;
+        front->order[kept] = front->spare[dropped] = row;
+        kept += !drop, dropped += drop;
+    }
+    memcpy(front->order + kept, front->spare, sizeof(int) * (size_t)dropped);
+    return kept;
+}
+
+void mx_front_index(mx_front *front, int count)
+{
+    front->n_indexed = count;
+    for (int k = 0; k < front->n_obj; k++) {
+        double *level = front->columns + (size_t)k * front->stride;
+        for (int i = 0; i < count; i++)
+            level[i] = mx_member(front, i)[k];
+        if (front->n_obj == 2)
+            continue;
+        front->n_levels = 0;
+        for (int size = count, start = 0; size > 0; size = size > MX_BLOCK ? blocks(size) : 0) {
+            int padded = blocks(size) * MX_BLOCK;
+            front->level_start[front->n_levels++] = start;
+            for (int i = size; i < padded; i++)
+                level[i] = INFINITY;
+            for (int block = 0; block < blocks(size); block++) {
+                double least = INFINITY;
+                for (int i = 0; i < MX_BLOCK; i++)
+                    least = mx_min(level[block * MX_BLOCK + i], least);
+                level[padded + block] = least;
+            }
+            level += padded, start += padded;
+        }
+    }
+}
+
+static int block_covers(const mx_front *front, int level, int block, const double *point)
+{
+    int first = block * MX_BLOCK;
+    if ((int64_t)first << 4 * level >= front->n_indexed) /* padding covers only a non-finite point */
+        return 0;
+    unsigned mask = front->kernels->covering(front->columns + front->level_start[level] + first,
+                                             front->stride, front->n_obj, point);
+    if (level == 0)
+        return mask != 0;
+    for (; mask; mask &= mask - 1)
+        if (block_covers(front, level - 1, first + mx_lowest_bit(mask), point))
+            return 1;
+    return 0;
+}
+
+int mx_front_covers(const mx_front *front, const double *point)
+{
+    if (front->n_indexed == 0)
+        return 0;
+    if (front->n_obj > 2)
+        return block_covers(front, front->n_levels - 1, 0, point);
+    /* The last member that is no worse in the first objective is the best in the second. Four-way
+     * steps, since their three loads do not wait for one another. */
+    const double *at = front->columns;
+    double x = point[0];
+    int span = front->n_indexed;
+    while (span > 3) {
+        int step = span / 4;
+        at += step * ((at[step] <= x) + (at[2 * step] <= x) + (at[3 * step] <= x));
+        span -= 3 * step;
+    }
+    for (; span > 1; span--)
+        at += at[1] <= x;
+    return (at[0] <= x) & (at[front->stride] <= point[1]);
+}
+
+static int filter_sorted(mx_front *front, int count, int settled)
+{
+    mx_item *fresh = front->items;
+    int n_fresh = count - settled;
+    for (int i = 0; i < n_fresh; i++)
+        fresh[i] = (mx_item){mx_member(front, settled + i)[0], front->order[settled + i]};
+    mx_order(fresh, n_fresh, 0, n_fresh);
+    for (int old = settled - 1, next = n_fresh - 1; next >= 0;) {
+        int take_old = old >= 0 && mx_member(front, old)[0] > fresh[next].key;
+        front->order[old + next + 1] = take_old ? front->order[old] : fresh[next].index;
+        old -= take_old, next -= !take_old;
+    }
+    const double *last = NULL;
+    for (int i = 0, last_at = 0; i < count; i++) {
+        const double *point = mx_member(front, i);
+        front->state[i] = last && point[1] >= last[1] ? MX_DROPPED : MX_KEPT;
+        if (front->state[i] == MX_DROPPED)
+            continue;
+        if (last && point[0] == last[0])
+            front->state[last_at] = MX_DROPPED;
+        last = point, last_at = i;
+    }
+    return mx_front_sweep(front, count);
+}
+
+/* Orders rows as the leaves of a k-d tree, so that each block lies close together. */
+static void cluster(const mx_front *front, mx_item *items, int count, int axis)
+{
+    if (count <= MX_BLOCK)
+        return;
+    int split = MX_BLOCK;
+    while (2 * split < count)
+        split *= 2;
+    for (int i = 0; i < count; i++)
+        items[i].key = front->points[(size_t)items[i].index * front->n_obj + axis];
+    mx_select(items, count, split);
+    cluster(front, items, split, (axis + 1) % front->n_obj);
+    cluster(front, items + split, count - split, (axis + 1) % front->n_obj);
+}
+
+int mx_front_filter(mx_front *front, int count, int settled)
+{
+    if (front->n_obj == 2)
+        return filter_sorted(front, count, settled);
+    for (int i = 0; i < count; i++)
+        front->items[i].index = front->order[i];
+    cluster(front, front->items, count, 0);
+    for (int i = 0; i < count; i++)
+        front->order[i] = front->items[i].index;
+    mx_front_index(front, count);
+    for (int i = 0; i < count; i++) {
+        const double *point = mx_member(front, i);
+        front->columns[i] = INFINITY; /* hidden from its own search, and for good if covered */
+        front->state[i] = mx_front_covers(front, point) ? MX_DROPPED : MX_KEPT;
+        if (front->state[i] == MX_KEPT)
+            front->columns[i] = point[0];
+    }
+    return mx_front_sweep(front, count);
+}

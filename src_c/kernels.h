@@ -1,0 +1,76 @@
+/* The vector kernels, compiled once for each CPU target and chosen at run time.
+ *
+ * Kernels work on whole vectors: every array, input or output, must extend MX_LANES - 1 entries
+ * past its count, and padding in an index list must hold valid indices. */
+#ifndef MX_KERNELS_H
+#define MX_KERNELS_H
+
+#include "common.h"
+
+enum { MX_TCHEBYCHEFF, MX_WEIGHTED_SUM, MX_PBI };
+
+/* Subproblems, stored by objective: weight k of subproblem j is weights[k * stride + j]. */
+typedef struct {
+    int kind;
+    int n_obj; /* at most MX_MAX_OBJECTIVES + 1 */
+    int stride;
+    const double *weights;
+    double penalty; /* PBI's theta */
+} mx_scalarizer;
+
+/* Turns objectives into the offsets that are scalarised. */
+typedef struct {
+    const double *origin, *inverse_scale;
+    double augmentation; /* this share of the sum of the offsets is added to each */
+} mx_frame;
+
+/* Subproblems that a scan marked, each with the value that the candidate has there. */
+typedef struct {
+    int *index;
+    double *value;
+} mx_marks;
+
+#define MX_BLOCK 16
+
+typedef struct {
+    const char *name;
+    /* Mark the subproblems on which `offsets` scores below `bar`; return how many. */
+    int (*improved_in_range)(const mx_scalarizer *, const double *offsets, const double *bar,
+                             int first, int count, const mx_marks *);
+    int (*improved_in_list)(const mx_scalarizer *, const double *offsets, const double *bar,
+                            const int *list, int count, const mx_marks *);
+    /* One design on every subproblem. */
+    void (*score_all)(const mx_scalarizer *, const double *offsets, int count, double *out);
+    /* Every subproblem's own design; `objectives` is laid out like the weights. */
+    void (*score_own)(const mx_scalarizer *, const mx_frame *, const double *objectives, int count,
+                      double *out);
+    /* List the positions whose value is below `bound`; return how many. */
+    int (*below)(const double *values, int count, double bound, int *index);
+    /* The first position of the smallest value. */
+    int (*argmin)(const double *values, int count);
+    /* child = clip(rows[0] + sum over t of factors[t] * (rows[2t + 1] - rows[2t + 2])) */
+    void (*differences)(double *child, const double *const *rows, const double *factors,
+                        int terms, const double *low, const double *high, int width);
+    /* out = keep * out + sum over i of factors[i] * row i; `width` is also the row stride. */
+    void (*mix_rows)(double *out, double keep, const double *rows, const double *factors,
+                     int count, int width);
+    /* A bit for each of MX_BLOCK points, stored by objective, that is nowhere above `point`. */
+    unsigned (*covering)(const double *columns, int stride, int n_obj, const double *point);
+} mx_kernels;
+
+/* The targets that this CPU can run, fastest first; NULL past the last. */
+const mx_kernels *mx_target(int position);
+
+MX_INLINE void mx_offsets(const mx_frame *frame, const double *f, int n_obj, double *offsets)
+{
+    double sum = 0.0;
+    for (int k = 0; k < n_obj; k++) {
+        offsets[k] = mx_clip((f[k] - frame->origin[k]) * frame->inverse_scale[k], 0.0, MX_FAR);
+        sum += offsets[k];
+    }
+    if (frame->augmentation > 0.0)
+        for (int k = 0; k < n_obj; k++)
+            offsets[k] += frame->augmentation * sum;
+}
+
+#endif

@@ -1,0 +1,132 @@
+/* Random numbers: xoshiro256++ (Blackman and Vigna), inline because the loop draws many. */
+#ifndef MX_RNG_H
+#define MX_RNG_H
+
+#include <math.h>
+
+#include "common.h"
+
+typedef struct {
+    uint64_t s[4]; /* not all zero */
+} mx_rng;
+
+MX_INLINE uint64_t mx_rotate(uint64_t x, int by) { return (x << by) | (x >> (64 - by)); }
+
+MX_INLINE uint64_t mx_bits(mx_rng *rng)
+{
+    uint64_t a = rng->s[0], b = rng->s[1], c = rng->s[2] ^ a, d = rng->s[3] ^ b;
+    uint64_t result = mx_rotate(a + rng->s[3], 23) + a;
+    rng->s[0] = a ^ d;
+    rng->s[1] = b ^ c;
+    rng->s[2] = c ^ (b << 17);
+    rng->s[3] = mx_rotate(d, 45);
+    return result;
+}
+
+MX_INLINE double mx_unit(uint64_t bits) { return (double)(int64_t)(bits >> 11) * 0x1p-53; }
+
+/* Uniform in [0, 1). */
+MX_INLINE double mx_uniform(mx_rng *rng) { return mx_unit(mx_bits(rng)); }
+
+/* Maps 32 random bits to [0, count). The bias, count / 2^32, is too small to matter. */
+MX_INLINE int mx_scale_bits(uint32_t bits, int count)
+{
+    return (int)(((uint64_t)bits * (uint32_t)count) >> 32);
+}
+
+MX_INLINE int mx_below(mx_rng *rng, int count)
+{
+    return mx_scale_bits((uint32_t)(mx_bits(rng) >> 32), count);
+}
+
+/* An index drawn in proportion to `weights`, which add up to `total`. */
+MX_INLINE int mx_roulette(mx_rng *rng, const double *weights, int count, double total)
+{
+    double rest = mx_uniform(rng) * total;
+    int index = 0;
+    for (int i = 0; i < count - 1; i++) {
+        rest -= weights[i];
+        index += rest >= 0.0;
+    }
+    return index;
+}
+
+/* Marsaglia and Tsang's ziggurat covers the normal density with layers of equal area. */
+#define MX_LAYERS 256
+typedef struct {
+    double edge[MX_LAYERS + 1];
+} mx_ziggurat;
+
+static inline void mx_ziggurat_init(mx_ziggurat *table)
+{
+    const double tail = 3.6541528853610088, area = 0.00492867323399;
+    table->edge[0] = area / exp(-0.5 * tail * tail);
+    table->edge[1] = tail;
+    for (int i = 2; i < MX_LAYERS; i++) {
+        double below = table->edge[i - 1];
+        table->edge[i] = sqrt(-2.0 * log(area / below + exp(-0.5 * below * below)));
+    }
+    table->edge[MX_LAYERS] = 0.0;
+}
+
+/* The rare draw outside a layer's core; NaN when it must be drawn again. */
+static inline double mx_normal_fringe(mx_rng *rng, const mx_ziggurat *table, int layer, double x)
+{
+    if (layer == 0) {
+        double beyond = -log(1.0 - mx_uniform(rng)) / table->edge[1];
+        while (-2.0 * log(1.0 - mx_uniform(rng)) < beyond * beyond)
+            beyond = -log(1.0 - mx_uniform(rng)) / table->edge[1];
+        return copysign(table->edge[1] + beyond, x);
+    }
+    double low = exp(-0.5 * table->edge[layer] * table->edge[layer]);
+    double high = exp(-0.5 * table->edge[layer + 1] * table->edge[layer + 1]);
+    return low + mx_uniform(rng) * (high - low) < exp(-0.5 * x * x) ? x : (double)NAN;
+}
+
+MX_INLINE double mx_normal(mx_rng *rng, const mx_ziggurat *table)
+{
+    for (;;) {
+        uint64_t bits = mx_bits(rng);
+        int layer = (int)(bits & (MX_LAYERS - 1));
+        double x = (2.0 * mx_unit(bits) - 1.0) * table->edge[layer];
+        if (fabs(x) < table->edge[layer + 1])
+            return x;
+        x = mx_normal_fringe(rng, table, layer, x);
+        if (!isnan(x))
+            return x;
+    }
+}
+
+/* Constants for drawing from one gamma distribution, by Marsaglia and Tsang's method. */
+typedef struct {
+    double d, c;
+    double boost; /* 1 / shape for a shape below one, otherwise zero */
+} mx_gamma_law;
+
+MX_INLINE void mx_gamma_init(mx_gamma_law *law, double shape)
+{
+    shape = mx_clip(shape, 1e-300, 1e15);
+    law->boost = shape < 1.0 ? 1.0 / shape : 0.0;
+    law->d = (shape < 1.0 ? shape + 1.0 : shape) - 1.0 / 3.0;
+    law->c = 1.0 / sqrt(9.0 * law->d);
+}
+
+MX_INLINE double mx_gamma(mx_rng *rng, const mx_ziggurat *table, const mx_gamma_law *law)
+{
+    double v;
+    for (;;) {
+        double x = mx_normal(rng, table), square = x * x;
+        v = 1.0 + law->c * x;
+        if (v <= 0.0)
+            continue;
+        v = v * v * v;
+        double u = mx_uniform(rng);
+        /* The log ratio is above -x^4 / (108 d min(1, 1 + c x)); this spares most logarithms. */
+        if ((1.0 - u) * 108.0 * law->d * mx_min(1.0, 1.0 + law->c * x) > square * square ||
+            log(u) < 0.5 * square + law->d * (1.0 - v + log(v)))
+            break;
+    }
+    return law->boost > 0.0 ? law->d * v * pow(mx_uniform(rng), law->boost) : law->d * v;
+}
+
+#endif
