@@ -17,10 +17,16 @@ C_SOURCES = {
 }
 # Free-threaded interpreters have no stable ABI.
 ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED") and os.environ.get("MOEADX_ABI3") != "0"
-JOBS = os.cpu_count() or 1
 
 # No fast-math and no fused multiply-add: a seed must give the same bits on every vector target.
-UNIX_FLAGS = ["-std=c11", "-O3", "-ffp-contract=off", "-fno-math-errno", "-fvisibility=hidden"]
+UNIX_FLAGS = [
+    "-std=c11",
+    "-ffp-contract=off",
+    "-fno-math-errno",
+    "-fno-wrapv",
+    "-fvisibility=hidden",
+    "-g0",
+]
 MSVC_FLAGS = ["/std:c11", "/O2", "/fp:precise"]
 
 
@@ -36,32 +42,34 @@ def extension(source: Path) -> Extension:
     )
 
 
+def flags_for(source: str, msvc: bool) -> list[str]:
+    if msvc:  # it has no pragma for the instruction set
+        avx2 = source.endswith("_avx2.c") and sysconfig.get_platform() == "win-amd64"
+        return [*MSVC_FLAGS, *["/arch:AVX2"] * avx2]
+    # The Cython modules' loops run over two or three objectives, and -O3 makes those slower.
+    return [*UNIX_FLAGS, "-O3" if source.startswith("src_c") else "-O2"]
+
+
 class BuildCore(build_ext):
-    """Adds the compiler's flags, then those in MOEADX_CFLAGS, which also go to the linker."""
+    """Compiles each file with its flags, and those in MOEADX_CFLAGS, which the linker gets too."""
 
     def build_extensions(self) -> None:
         msvc = self.compiler.compiler_type == "msvc"
         extra = os.environ.get("MOEADX_CFLAGS", "").split()
-        for module in self.extensions:
-            module.extra_compile_args = [*(MSVC_FLAGS if msvc else [*UNIX_FLAGS, "-g0"]), *extra]
-            module.extra_link_args = [] if msvc else [*extra, "-lm"]
-        if msvc and sysconfig.get_platform() == "win-amd64":
-            self.switch_on_avx2_for_its_file()
-        self.parallel = 1 if msvc else JOBS
-        super().build_extensions()
-
-    def switch_on_avx2_for_its_file(self) -> None:
-        """MSVC has no pragma for the instruction set."""
         compile_all = self.compiler.compile
 
-        def compile_each(sources: list[str], extra_postargs: list[str], **rest: Any) -> list[str]:
+        def compile_each(sources: list[str], **options: Any) -> list[str]:
             objects = []
             for source in sources:
-                flags = extra_postargs + (["/arch:AVX2"] if source.endswith("_avx2.c") else [])
-                objects += compile_all([source], extra_postargs=flags, **rest)
+                options["extra_postargs"] = flags_for(source, msvc) + extra
+                objects += compile_all([source], **options)
             return objects
 
         self.compiler.compile = compile_each
+        for module in self.extensions:
+            module.extra_link_args = [] if msvc else [*extra, "-lm"]
+        self.parallel = 1 if msvc else os.cpu_count()
+        super().build_extensions()
 
 
 setup(

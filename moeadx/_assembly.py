@@ -156,7 +156,9 @@ def build_mating(
     return mating.Mating(store, *common)
 
 
-def build_replacement(algorithm: Algorithm, subproblems: Subproblems) -> replacement.Replacement:
+def build_replacement(
+    algorithm: Algorithm, subproblems: Subproblems, space: Space, horizon: int
+) -> replacement.Replacement:
     kind, size = algorithm.replacement, subproblems.size
     limit = count_of(algorithm.max_replacements, size)
     group = min(count_of(algorithm.pass_size, size), size)
@@ -166,7 +168,7 @@ def build_replacement(algorithm: Algorithm, subproblems: Subproblems) -> replace
         return replacement.LimitedComparisons(subproblems, limit)
     if kind == "global":
         return replacement.AdaptiveGlobal(
-            subproblems, limit, algorithm.global_reach, algorithm.global_midpoint
+            subproblems, space, limit, algorithm.global_reach, algorithm.global_midpoint, horizon
         )
     if kind == "stable-matching":
         return matching.StableMatching(subproblems, group)
@@ -244,7 +246,7 @@ def build_engine(
         allocation=build_allocation(algorithm, subproblems, weights),
         selection=build_selection(algorithm, store, window),
         variation=variation,
-        replacement=build_replacement(algorithm, subproblems),
+        replacement=build_replacement(algorithm, subproblems, space, settings.horizon),
         archive=Archive(store, archive_limit(size), space.width, shape.n_obj, shape.n_con),
         window=window,
         models=build_models(algorithm, space, subproblems, weights),
@@ -252,6 +254,5 @@ def build_engine(
         signs=settings.signs(shape.n_obj),
         floors=[-np.inf] * shape.n_ineq + [-settings.eq_tol] * shape.n_eq,
         ceilings=[0.0] * shape.n_ineq + [settings.eq_tol] * shape.n_eq,
-        horizon=settings.horizon,
         rescale_period=max(size // 5, 1) if algorithm.scaling == "population" else 0,
     )

@@ -1,17 +1,27 @@
 """The named algorithms. Each function takes any option of `Algorithm` as a keyword."""
 
 from collections.abc import Callable as _Callable
+from functools import lru_cache as _lru_cache
 from typing import Any as _Any
 
 from . import _checks
 from ._algorithm import Algorithm
 
+_PLAIN = Algorithm()
 _DE_POOL = ("de/rand/1", "de/rand/2", "de/current-to-rand/2", "de/current-to-rand/1")
-_DIVIDING = {"scalarization": "tchebycheff-divide", "least_weight": 1e-6}
+
+
+@_lru_cache(maxsize=64)  # checking every option of every ancestor would cost a small run dearly
+def _preset(base: Algorithm, name: str, parts: tuple[tuple[str, _Any], ...]) -> Algorithm:
+    return base.replace(name=name, **dict(parts))
 
 
 def _derive(base: Algorithm, name: str, options: dict[str, _Any], **parts: _Any) -> Algorithm:
-    return base.replace(name=name, **parts).replace(**options)
+    return get(_preset(base, name, tuple(parts.items())), **options)
+
+
+def _dividing(base: Algorithm) -> Algorithm:
+    return _derive(base, base.name, {}, scalarization="tchebycheff-divide", least_weight=1e-6)
 
 
 def auto(**options: _Any) -> Algorithm:
@@ -39,7 +49,7 @@ def moead(**options: _Any) -> Algorithm:
 
 def de(**options: _Any) -> Algorithm:
     """MOEA/D-DE (Li and Zhang 2009)."""
-    return _derive(Algorithm(), "de", options)
+    return _derive(_PLAIN, "de", options)
 
 
 def dra(**options: _Any) -> Algorithm:
@@ -104,7 +114,7 @@ def lsias(**options: _Any) -> Algorithm:
 def dyts(**options: _Any) -> Algorithm:
     """MOEA/D-DYTS (Sun and Li 2020): dynamic Thompson sampling over five operators."""
     return _derive(
-        frrmab(**_DIVIDING),
+        _dividing(frrmab()),
         "dyts",
         options,
         operators=(*_DE_POOL, "uniform"),
@@ -117,7 +127,7 @@ def dyts(**options: _Any) -> Algorithm:
 def gra(**options: _Any) -> Algorithm:
     """MOEA/D-GRA (Zhou and Zhang 2016): each subproblem acts as often as it improves."""
     parts = {"allocation": "gra", "neighbor_probability": 0.8, "replacement": "best-gain"}
-    return _derive(de(**_DIVIDING), "gra", options, **parts)
+    return _derive(_dividing(de()), "gra", options, **parts)
 
 
 def ira(**options: _Any) -> Algorithm:
@@ -128,7 +138,7 @@ def ira(**options: _Any) -> Algorithm:
 def stm(**options: _Any) -> Algorithm:
     """MOEA/D-STM (Li, Zhang, Kwong, Li and Wang 2014): selection by stable matching."""
     return _derive(
-        de(**_DIVIDING),
+        _dividing(de()),
         "stm",
         options,
         allocation="dra",
@@ -146,7 +156,7 @@ def ir(**options: _Any) -> Algorithm:
 def agr(**options: _Any) -> Algorithm:
     """MOEA/D-AGR (Wang, Zhang, Zhou, Gong and Jiao 2016): adaptive global replacement."""
     return _derive(
-        de(**_DIVIDING),
+        _dividing(de()),
         "agr",
         options,
         neighbors=0.1,

@@ -19,10 +19,8 @@
 #if defined(_MSC_VER)
 #include <intrin.h>
 #define MX_INLINE static __forceinline
-#define MX_RESTRICT __restrict
 #else
 #define MX_INLINE static inline __attribute__((always_inline))
-#define MX_RESTRICT restrict
 #endif
 
 /* Position of the lowest set bit of a mask that is not zero. */

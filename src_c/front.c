@@ -46,6 +46,20 @@ int mx_front_sweep(mx_front *front, int count)
     return kept;
 }
 
+static void index_strips(mx_front *front, int count)
+{
+    const double *x = front->columns, *y = x + front->stride;
+    int strip = 0;
+    front->strip_origin = x[0];
+    front->strips_per_unit = mx_clip((MX_STRIPS - 1) / (x[count - 1] - x[0]), 0.0, 1e300);
+    for (int i = 0; i <= count; i++)
+        for (int last = i < count ? mx_strip(front, x[i]) : MX_STRIPS - 1; strip <= last; strip++) {
+            front->strip_bar[strip] = i ? y[i - 1] : INFINITY;
+            front->strip_start[strip] = i;
+        }
+    front->strip_start[MX_STRIPS] = count;
+}
+
 void mx_front_index(mx_front *front, int count)
 {
     front->n_indexed = count;
@@ -70,6 +84,8 @@ void mx_front_index(mx_front *front, int count)
             level += padded, start += padded;
         }
     }
+    if (front->n_obj == 2 && count > 0)
+        index_strips(front, count);
 }
 
 static int block_covers(const mx_front *front, int level, int block, const double *point)
@@ -93,19 +109,13 @@ int mx_front_covers(const mx_front *front, const double *point)
         return 0;
     if (front->n_obj > 2)
         return block_covers(front, front->n_levels - 1, 0, point);
-    /* The last member that is no worse in the first objective is the best in the second. Four-way
-     * steps, since their three loads do not wait for one another. */
-    const double *at = front->columns;
-    double x = point[0];
-    int span = front->n_indexed;
-    while (span > 3) {
-        int step = span / 4;
-        at += step * ((at[step] <= x) + (at[2 * step] <= x) + (at[3 * step] <= x));
-        span -= 3 * step;
-    }
-    for (; span > 1; span--)
-        at += at[1] <= x;
-    return (at[0] <= x) & (at[front->stride] <= point[1]);
+    /* The last member that is no worse in the first objective is the best in the second. */
+    int strip = mx_strip(front, point[0]), first = front->strip_start[strip];
+    first -= first > 0;
+    const double *at = front->columns + first;
+    for (int span = front->strip_start[strip + 1] - first; span > 1; span -= span / 2)
+        at += at[span / 2] <= point[0] ? span / 2 : 0;
+    return (at[0] <= point[0]) & (at[front->stride] <= point[1]);
 }
 
 static int filter_sorted(mx_front *front, int count, int settled)

@@ -6,6 +6,7 @@
 #include "order.h"
 
 #define MX_MAX_LEVELS 8
+#define MX_STRIPS 1024
 
 typedef struct {
     const mx_kernels *kernels;
@@ -17,6 +18,11 @@ typedef struct {
      * nodes each hold the lower corner of MX_BLOCK children. */
     double *columns;
     int stride, n_indexed, n_levels, level_start[MX_MAX_LEVELS];
+
+    /* Two objectives: the first is cut into strips, each with the best second objective of the
+     * members in earlier strips, and their number. */
+    double strip_origin, strips_per_unit, strip_bar[MX_STRIPS];
+    int strip_start[MX_STRIPS + 1];
 
     mx_item *items;
     int *spare, *cover;
@@ -43,6 +49,18 @@ void mx_front_index(mx_front *, int count);
 
 /* Whether an indexed member is nowhere worse than `point`. */
 int mx_front_covers(const mx_front *, const double *point);
+
+MX_INLINE int mx_strip(const mx_front *front, double x)
+{
+    return (int)mx_clip((x - front->strip_origin) * front->strips_per_unit, 0.0, MX_STRIPS - 1.0);
+}
+
+/* A quick look that settles most cases: true only where mx_front_covers is. */
+MX_INLINE int mx_front_plainly_covers(const mx_front *front, const double *point)
+{
+    return front->n_obj == 2 && front->n_indexed &&
+           point[1] >= front->strip_bar[mx_strip(front, point[0])];
+}
 
 /* Moves the members whose state is MX_DROPPED behind the others; returns how many stay. */
 enum { MX_KEPT, MX_DROPPED, MX_PINNED };

@@ -56,6 +56,15 @@ typedef struct {
                      int count, int width);
     /* A bit for each of MX_BLOCK points, stored by objective, that is nowhere above `point`. */
     unsigned (*covering)(const double *columns, int stride, int n_obj, const double *point);
+
+    /* For the test problems. Angles are in turns, below 2^51; `width` is a multiple of MX_LANES. */
+    /* out = cos(2 pi factor x), to within 1e-15 */
+    void (*cos_turns)(double *out, const double *x, double factor, int width);
+    /* x -= amplitude sin(2 pi turns + phase), from the phases' sines and then their cosines */
+    void (*leave_wave)(double *x, const double *phases, double amplitude, double turns, int width);
+    /* f[k] += the sum of the terms, squared first if asked, each times its weight in row k */
+    void (*add_sums)(double *f, int n_obj, const double *terms, int square, const double *weights,
+                     int width);
 } mx_kernels;
 
 /* The targets that this CPU can run, fastest first; NULL past the last. */

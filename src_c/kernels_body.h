@@ -5,12 +5,12 @@
 #define MAX_TERMS (MX_MAX_OBJECTIVES + 1)
 
 /* Four entries of `row`: consecutive ones from `at`, or those that list[at...] names. */
-MX_INLINE vec fetch(const double *row, const int *list, int at)
+MX_INLINE vec fetch(const double *row, const int *list, ptrdiff_t at)
 {
     return list ? vec_gather(row, list + at) : vec_load(row + at);
 }
 
-MX_INLINE vec score(mx_scalarizer s, const vec *offsets, const int *list, int at)
+MX_INLINE vec score(mx_scalarizer s, const vec *offsets, const int *list, ptrdiff_t at)
 {
     vec total = vec_mul(fetch(s.weights, list, at), offsets[0]);
     for (int k = 1; k < s.n_obj; k++) {
@@ -56,33 +56,49 @@ MX_INLINE void splat_all(const double *values, int count, vec *out)
 
 MX_INLINE unsigned lanes_left(int count) { return count >= MX_LANES ? 15u : (1u << count) - 1u; }
 
-MX_INLINE int mark(mx_scalarizer s, const double *offsets, const double *bar, const int *list,
-                   int first, int end, mx_marks marks)
+MX_INLINE int mark_vector(mx_scalarizer s, const vec *point, const double *bar, const int *list,
+                          ptrdiff_t at, int left, const mx_marks *marks, int found)
 {
+    vec value = score(s, point, list, at);
+    unsigned mask = vec_less(value, fetch(bar, list, at));
+    if (mask) {
+        double lanes[MX_LANES];
+        vec_store(lanes, value);
+        for (mask &= lanes_left(left); mask; mask &= mask - 1, found++) {
+            int lane = mx_lowest_bit(mask);
+            marks->index[found] = list ? list[at + lane] : (int)at + lane;
+            marks->value[found] = lanes[lane];
+        }
+    }
+    return found;
+}
+
+MX_INLINE int mark(mx_scalarizer s, const double *offsets, const double *bar, const int *list,
+                   ptrdiff_t at, ptrdiff_t end, const mx_marks *marks)
+{
+    enum { RUN = 5 * MX_LANES }; /* the usual neighbourhood */
     vec point[MAX_TERMS];
     int found = 0;
     splat_all(offsets, s.n_obj, point);
-    for (int at = first; at < end; at += MX_LANES) {
-        vec value = score(s, point, list, at);
-        unsigned mask = vec_less(value, fetch(bar, list, at));
-        if (!mask)
-            continue;
-        double lanes[MX_LANES];
-        vec_store(lanes, value);
-        mask &= lanes_left(end - at);
-        for (int lane = 0; lane < MX_LANES; lane++) {
-            marks.index[found] = list ? list[at + lane] : at + lane;
-            marks.value[found] = lanes[lane];
-            found += (int)(mask >> lane) & 1;
+    for (; at + RUN <= end; at += RUN) { /* marks are rare, so test a run of vectors at once */
+        vec any = vec_below(score(s, point, list, at), fetch(bar, list, at));
+        for (int i = MX_LANES; i < RUN; i += MX_LANES) {
+            vec value = score(s, point, list, at + i);
+            any = vec_either(any, vec_below(value, fetch(bar, list, at + i)));
         }
+        if (vec_mask(any))
+            for (int i = 0; i < RUN; i += MX_LANES)
+                found = mark_vector(s, point, bar, list, at + i, MX_LANES, marks, found);
     }
+    for (; at < end; at += MX_LANES)
+        found = mark_vector(s, point, bar, list, at, (int)(end - at), marks, found);
     return found;
 }
 
 static int improved_in_range(const mx_scalarizer *source, const double *offsets, const double *bar,
                              int first, int count, const mx_marks *marks)
 {
-    SPECIALIZE(source, return mark(s, offsets, bar, NULL, first, first + count, *marks));
+    SPECIALIZE(source, return mark(s, offsets, bar, NULL, first, first + count, marks));
 }
 
 static int improved_in_list(const mx_scalarizer *source, const double *offsets, const double *bar,
@@ -90,7 +106,7 @@ static int improved_in_list(const mx_scalarizer *source, const double *offsets, 
 {
     if (!list) /* tells the compiler that every fetch gathers */
         return 0;
-    SPECIALIZE(source, return mark(s, offsets, bar, list, 0, count, *marks));
+    SPECIALIZE(source, return mark(s, offsets, bar, list, 0, count, marks));
 }
 
 MX_INLINE void fill_all(mx_scalarizer s, const double *offsets, int count, double *out)
@@ -175,7 +191,7 @@ MX_INLINE void add_differences(double *child, const double *const *source, const
     for (int i = 0; i <= 2 * terms; i++)
         rows[i] = source[i];
     splat_all(factors, terms, factor);
-    for (int at = 0; at < width; at += MX_LANES) {
+    for (ptrdiff_t at = 0; at < width; at += MX_LANES) {
         vec x = vec_load(rows[0] + at);
         for (int t = 0; t < terms; t++) {
             vec step = vec_sub(vec_load(rows[2 * t + 1] + at), vec_load(rows[2 * t + 2] + at));
@@ -229,7 +245,10 @@ static unsigned covering(const double *columns, int stride, int n_obj, const dou
     return ~above & ((1u << MX_BLOCK) - 1u);
 }
 
+#include "kernels_problems.h"
+
 const mx_kernels MX_TABLE = {
     MX_TABLE_NAME, improved_in_range, improved_in_list, score_all, score_own,
     below,         argmin,            differences,      mix_rows,  covering,
+    cos_turns,     leave_wave,        add_sums,
 };

@@ -43,9 +43,11 @@ int mx_bt(int n, double *x, int m, double *f, void *problem)
         x[i] = p->number == 2 ? y * y + pow(fabs(y), p->distance_bias) / 5.0
                               : narrow_valley(y, sharpness);
     }
-    if (p->number == 8)
+    if (p->number == 8) {
+        p->kernels->cos_turns(p->scratch, x, 4.0, p->width);
         for (int i = 1; i < n; i++)
-            x[i] = 4.0 * x[i] * x[i] - mx_cos_turns(4.0 * x[i]) + 1.0;
+            x[i] = 4.0 * x[i] * x[i] - p->scratch[i] + 1.0;
+    }
     for (int k = 0; k < m; k++) { /* objective k owns the variables with j mod m = k */
         double sum = 0.0;
         for (int i = m - 1 + k; i < n; i += m)

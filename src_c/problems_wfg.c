@@ -18,7 +18,7 @@ static double s_deceptive(double y)
 static double s_multi(double y, double hills, double depth)
 {
     double t = fabs(y - 0.35) / (y <= 0.35 ? 0.7 : -1.3);
-    double wave = mx_cos_turns((2.0 * hills + 1.0) * (0.5 - t));
+    double wave = cos(2.0 * MX_PI * (2.0 * hills + 1.0) * (0.5 - t));
     return unit((1.0 + wave + 4.0 * depth * t * t) / (depth + 2.0));
 }
 

@@ -24,13 +24,15 @@ void mx_sphere(const double *angles, int n_obj, double *f)
 
 int mx_zdt(int n, double *x, int n_obj, double *f, void *problem)
 {
-    int number = ((const mx_problem *)problem)->number;
+    const mx_problem *p = problem;
+    int number = p->number;
     double g;
     (void)n_obj;
     f[0] = x[0];
     if (number == 4) {
+        p->kernels->cos_turns(p->scratch, x, 2.0, p->width);
         for (int j = 1; j < n; j++)
-            x[j] = x[j] * x[j] + 10.0 - 10.0 * mx_cos_turns(2.0 * x[j]);
+            x[j] = x[j] * x[j] + 10.0 - 10.0 * p->scratch[j];
         g = 1.0 + sum_from(x, 1, n);
     } else if (number == 6) {
         f[0] = 1.0 - exp(-4.0 * x[0]) * pow(sin(6.0 * MX_PI * x[0]), 6.0);
@@ -44,14 +46,17 @@ int mx_zdt(int n, double *x, int n_obj, double *f, void *problem)
     return 0;
 }
 
-static double dtlz_distance(int number, double *x, int first, int n)
+static double dtlz_distance(const mx_problem *p, double *x, int first, int n)
 {
+    int number = p->number;
+    if (number == 1 || number == 3) /* cos(20 pi (x - 0.5)) = cos(20 pi x) */
+        p->kernels->cos_turns(p->scratch, x, 10.0, p->width);
     if (number == 7)
         return 1.0 + 9.0 * sum_from(x, first, n) / (n - first);
     for (int j = first; j < n; j++) {
         double y = x[j] - 0.5;
         if (number == 1 || number == 3)
-            x[j] = 100.0 * (1.0 + y * y - mx_cos_turns(10.0 * y));
+            x[j] = 100.0 * (1.0 + y * y - p->scratch[j]);
         else
             x[j] = number == 6 ? pow(x[j], 0.1) : y * y;
     }
@@ -61,7 +66,7 @@ static double dtlz_distance(int number, double *x, int first, int n)
 int mx_dtlz(int n, double *x, int m, double *f, void *problem)
 {
     int number = ((const mx_problem *)problem)->number;
-    double g = dtlz_distance(number, x, m - 1, n);
+    double g = dtlz_distance(problem, x, m - 1, n);
     if (number == 7) {
         f[m - 1] = (1.0 + g) * m;
         for (int i = 0; i < m - 1; i++) {

@@ -111,7 +111,8 @@ MX_INLINE void mx_gamma_init(mx_gamma_law *law, double shape)
     law->c = 1.0 / sqrt(9.0 * law->d);
 }
 
-MX_INLINE double mx_gamma(mx_rng *rng, const mx_ziggurat *table, const mx_gamma_law *law)
+/* A gamma variate is this times mx_gamma_shrinkage, which costs more and is at most one. */
+MX_INLINE double mx_gamma_ceiling(mx_rng *rng, const mx_ziggurat *table, const mx_gamma_law *law)
 {
     double v;
     for (;;) {
@@ -126,7 +127,12 @@ MX_INLINE double mx_gamma(mx_rng *rng, const mx_ziggurat *table, const mx_gamma_
             log(u) < 0.5 * square + law->d * (1.0 - v + log(v)))
             break;
     }
-    return law->boost > 0.0 ? law->d * v * pow(mx_uniform(rng), law->boost) : law->d * v;
+    return law->d * v;
+}
+
+MX_INLINE double mx_gamma_shrinkage(mx_rng *rng, const mx_gamma_law *law)
+{
+    return law->boost > 0.0 ? pow(mx_uniform(rng), law->boost) : 1.0;
 }
 
 #endif

@@ -19,10 +19,9 @@ typedef __m256d vec;
 #define vec_min _mm256_min_pd
 #define vec_max _mm256_max_pd
 #define vec_sqrt _mm256_sqrt_pd
-MX_INLINE unsigned vec_less(vec a, vec b)
-{
-    return (unsigned)_mm256_movemask_pd(_mm256_cmp_pd(a, b, _CMP_LT_OQ));
-}
+#define vec_either _mm256_or_pd
+MX_INLINE vec vec_below(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
+MX_INLINE unsigned vec_mask(vec truth) { return (unsigned)_mm256_movemask_pd(truth); }
 
 #elif defined(MX_TARGET_SSE2)
 
@@ -48,10 +47,11 @@ BINARY(vec_mul, _mm_mul_pd)
 BINARY(vec_min, _mm_min_pd)
 BINARY(vec_max, _mm_max_pd)
 MX_INLINE vec vec_sqrt(vec a) { return (vec){_mm_sqrt_pd(a.low), _mm_sqrt_pd(a.high)}; }
-MX_INLINE unsigned vec_less(vec a, vec b)
+BINARY(vec_below, _mm_cmplt_pd)
+BINARY(vec_either, _mm_or_pd)
+MX_INLINE unsigned vec_mask(vec truth)
 {
-    return (unsigned)(_mm_movemask_pd(_mm_cmplt_pd(a.low, b.low)) |
-                      _mm_movemask_pd(_mm_cmplt_pd(a.high, b.high)) << 2);
+    return (unsigned)(_mm_movemask_pd(truth.low) | _mm_movemask_pd(truth.high) << 2);
 }
 
 #else
@@ -83,15 +83,20 @@ MX_INLINE vec vec_sqrt(vec a)
 {
     return vec_of(sqrt(a.at[0]), sqrt(a.at[1]), sqrt(a.at[2]), sqrt(a.at[3]));
 }
-MX_INLINE unsigned vec_less(vec a, vec b)
+BINARY(vec_below, a.at[i] < b.at[i] ? 1.0 : 0.0)
+BINARY(vec_either, a.at[i] + b.at[i])
+MX_INLINE unsigned vec_mask(vec truth)
 {
     unsigned mask = 0;
     for (int i = 0; i < MX_LANES; i++)
-        mask |= (unsigned)(a.at[i] < b.at[i]) << i;
+        mask |= (unsigned)(truth.at[i] != 0.0) << i;
     return mask;
 }
 
 #endif
+
+/* A bit for each lane in which a < b. */
+MX_INLINE unsigned vec_less(vec a, vec b) { return vec_mask(vec_below(a, b)); }
 
 MX_INLINE vec vec_gather(const double *p, const int *index)
 {

@@ -3,39 +3,77 @@
 #define MX_VARIATION_H
 
 #include <math.h>
+#include <string.h>
 
 #include "common.h"
 
-/* base^exponent; the usual exponent is small and whole, and multiplying is faster than pow. */
-MX_INLINE double mx_power(double base, double exponent)
+/* Both formulas take the (eta + 1)-th root of a number in [0, 1]. With tables for its exponent
+ * and its leading bits, a short series does the rest, several times as fast as pow. */
+typedef struct {
+    double order; /* eta + 1 */
+    double series[5];
+    double of_exponent[64];
+    struct {
+        double inverse, root;
+    } of_mantissa[128];
+} mx_root_table;
+
+static inline void mx_root_init(mx_root_table *table, double eta)
 {
-    int whole = exponent <= 1024.0 ? (int)exponent : 0;
-    if ((double)whole != exponent)
-        return pow(base, exponent);
-    double result = 1.0;
-    for (; whole; whole >>= 1, base *= base)
-        if (whole & 1)
-            result *= base;
-    return result;
+    double power = 1.0 / (eta + 1.0), term = 1.0;
+    table->order = eta + 1.0;
+    for (int i = 0; i < 5; i++)
+        table->series[i] = term *= (power - i) / (i + 1);
+    for (int i = 0; i < 64; i++)
+        table->of_exponent[i] = pow(0.5, i * power);
+    for (int i = 0; i < 128; i++) {
+        table->of_mantissa[i].inverse = 1.0 / (1.0 + i / 128.0);
+        table->of_mantissa[i].root = pow(1.0 + i / 128.0, power);
+    }
+}
+
+/* Good to about 14 digits. Anything below 2^-63 counts as that. */
+MX_INLINE double mx_root(const mx_root_table *table, double x)
+{
+    const double *c = table->series;
+    uint64_t bits;
+    x = mx_clip(x, 0x1p-63, 1.0);
+    memcpy(&bits, &x, sizeof bits);
+    int halvings = 1023 - (int)(bits >> 52), slot = (int)(bits >> 45) & 127;
+    bits += (uint64_t)halvings << 52;
+    memcpy(&x, &bits, sizeof bits);
+    double r = x * table->of_mantissa[slot].inverse - 1.0, r2 = r * r;
+    double series = (1.0 + c[0] * r) + r2 * ((c[1] + c[2] * r) + r2 * (c[3] + c[4] * r));
+    return table->of_exponent[halvings] * table->of_mantissa[slot].root * series;
+}
+
+MX_INLINE double mx_power(const mx_root_table *table, double x)
+{
+    if (table->order != 21.0) /* nearly everyone's eta is 20 */
+        return pow(x, table->order);
+    double x2 = x * x, x4 = x2 * x2, x8 = x4 * x4;
+    return x * x4 * (x8 * x8);
 }
 
 /* Polynomial mutation of x in [low, high] for the uniform number u. The bounded form shrinks the
  * step near a bound (IRA paper, eq. 12); the simple one clips (CMA paper, algorithm 2). */
-MX_INLINE double mx_polynomial(double x, double low, double high, double eta, int bounded, double u)
+MX_INLINE double mx_polynomial(const mx_root_table *table, double x, double low, double high,
+                               int bounded, double u)
 {
-    /* Indexing, since a branch on a coin toss is mispredicted half the time. */
-    const double room[2] = {high - x, x - low}, towards[2] = {low - high, high - low};
-    int up = u > 0.5;
+    /* No branch on the side, since a coin toss is mispredicted half the time. */
+    double across = copysign(high - low, u - 0.5), behind = (x - low) / (high - low);
     double mass = 2.0 * mx_min(u, 1.0 - u);
     if (bounded)
-        mass += (1.0 - mass) * mx_power(room[up] / (high - low), eta + 1.0);
-    return mx_clip(x + (1.0 - pow(mass, 1.0 / (eta + 1.0))) * towards[up], low, high);
+        mass += (1.0 - mass) * mx_power(table, fabs(0.5 - copysign(0.5, u - 0.5) - behind));
+    return mx_clip(x + (1.0 - mx_root(table, mass)) * across, low, high);
 }
 
 /* The spread factor of simulated binary crossover for the uniform number u. */
-MX_INLINE double mx_sbx_spread(double eta, double u)
+MX_INLINE double mx_sbx_spread(const mx_root_table *table, double u)
 {
-    return pow(2.0 * mx_min(u, 1.0 - u), copysign(1.0 / (eta + 1.0), 0.5 - u));
+    double root = mx_root(table, 2.0 * mx_min(u, 1.0 - u));
+    const double either[2] = {root, 1.0 / root};
+    return either[u > 0.5];
 }
 
 #endif

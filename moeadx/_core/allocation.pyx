@@ -72,6 +72,16 @@ cdef class Adaptive(Allocation):
         return self.passes[0] > 1
 
 
+cdef inline void compete(
+    const double* utilities, const int* candidates, int entrant, int* best, uint64_t* top
+) noexcept nogil:
+    """Positive doubles order like their bits, and integers compare without a branch."""
+    cdef uint64_t key
+    memcpy(&key, utilities + candidates[entrant], 8)
+    best[0] = entrant if key >= top[0] else best[0]
+    top[0] = key if key >= top[0] else top[0]
+
+
 @cython.final
 cdef class Utility(Adaptive):
     """DRA: the single-objective subproblems, and the winners of tournaments on utility."""
@@ -97,26 +107,38 @@ cdef class Utility(Adaptive):
                 self.priority[j] *= 0.95 + 0.05 * self.gains[j] / self.threshold
 
     cdef int plan(self) noexcept nogil:
-        cdef int taken, draw, entrant, best, left
-        cdef uint64_t bits = 0
-        cdef double utility, top
+        cdef int taken, _pair, best, left
+        cdef uint64_t bits, top
         cdef int* candidates
-        cdef const double* priority = self.priority
+        cdef const double* keys = self.priority
         cdef mx_rng rng = self.rng[0]  # a local copy stays in registers
         if self.update_is_due(self.relative):
             self.update()
         for taken in range(self.n_corners, self.pass_size):
             candidates, left = self.queue + taken, self.size - taken
-            best, top = 0, -INFINITY
-            for draw in range(self.tournament):
-                bits = bits >> 32 if draw & 1 else mx_bits(&rng)
-                entrant = mx_scale_bits(<uint32_t>bits, left)
-                utility = priority[candidates[entrant]]
-                best += (entrant - best) & -<int>(utility > top)
-                top = mx_max(utility, top)
+            best, top = 0, 0
+            if self.tournament & 1:
+                compete(keys, candidates, mx_below(&rng, left), &best, &top)
+            for _pair in range(self.tournament // 2):
+                bits = mx_bits(&rng)
+                compete(keys, candidates, mx_scale_bits(<uint32_t>bits, left), &best, &top)
+                compete(keys, candidates, mx_scale_bits(<uint32_t>(bits >> 32), left), &best, &top)
             candidates[0], candidates[best] = candidates[best], candidates[0]
         self.rng[0] = rng
         return self.pass_size
+
+
+cdef inline int nearest_in_line(
+    const double* u, const double* v, int size, const double* point
+) noexcept nogil:
+    """Two objectives: the directions (u, v) turn one way, so bisection finds the nearest."""
+    cdef int half, at = 0
+    size -= 1
+    while size > 1:
+        half = size // 2
+        at += half if u[at + half] * point[1] >= v[at + half] * point[0] else 0
+        size -= half
+    return at + ((u[at + 1] - u[at]) * point[0] + (v[at + 1] - v[at]) * point[1] < 0.0)
 
 
 @cython.final
@@ -152,8 +174,11 @@ cdef class Probability(Adaptive):
             for k in range(m):  # negated: the nearest direction has the longest projection
                 value = mx_max(worst[k] - least[k], 1e-300)
                 point[k] = (least[k] - columns[k * stride + j]) / value
-            self.store.kernels.score_all(&along, point, self.size, cosines)
-            nearest = self.store.kernels.argmin(cosines, self.size)
+            if m == 2:
+                nearest = nearest_in_line(self.units, self.units + stride, self.size, point)
+            else:
+                self.store.kernels.score_all(&along, point, self.size, cosines)
+                nearest = self.store.kernels.argmin(cosines, self.size)
             self.density[nearest] += 1
             most = max(most, self.density[nearest])
         return most

@@ -1,3 +1,5 @@
+cimport cython
+
 from .native cimport Design, mx_kernels
 from .rows cimport Rows
 from .store cimport Store
@@ -14,10 +16,12 @@ cdef extern from "subset.h" nogil:
     int mx_front_filter(mx_front* front, int count, int settled)
     int mx_front_thin(mx_front* front, int count, int excess, double* grain)
     void mx_front_index(mx_front* front, int count)
+    bint mx_front_plainly_covers(const mx_front* front, const double* point)
     bint mx_front_covers(const mx_front* front, const double* point)
     void mx_front_choose(mx_front* front, int count, int size)
 
 
+@cython.final
 cdef class Archive:
     cdef Store store
     cdef Rows rows
@@ -31,6 +35,13 @@ cdef class Archive:
     cdef double* best  # of each objective
     cdef double* grain  # how close to dominated the members last thinned out were
 
-    cdef void offer(self, const Design* design, bint valued) noexcept nogil
+    cdef void consider(self, const Design* design, bint valued) noexcept nogil
     cdef void settle(self) noexcept nogil
     cdef void rebuild(self) noexcept nogil
+
+    cdef inline void offer(self, const Design* design, bint valued) noexcept nogil:
+        """A design that is not `valued` must beat the members by more than the grain."""
+        if design.violation < self.violation[0] or not mx_front_plainly_covers(
+            &self.front, design.f
+        ):
+            self.consider(design, valued)

@@ -32,8 +32,7 @@ cdef class Archive:
     def __dealloc__(self):
         mx_front_free(&self.front)
 
-    cdef void offer(self, const Design* design, bint valued) noexcept nogil:
-        """A design that is not `valued` must beat the members by more than the grain."""
+    cdef void consider(self, const Design* design, bint valued) noexcept nogil:
         cdef double[MX_MAX_OBJECTIVES] point
         cdef int k
         if design.violation > self.violation[0]:

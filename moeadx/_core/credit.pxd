@@ -20,8 +20,12 @@ cdef class SumOfRanks(Credit):
 
 cdef class Trimmed(Credit):
     cdef double fraction
-    cdef int* cuts
+    cdef int most_arms
     cdef int* passed
+    # Cached for the operators, then for each operator's rings.
+    cdef unsigned* versions
+    cdef int* kept  # each arm's first and end position among its ranked rewards
+    cdef double* trimmed
 
-    cdef void trim(self, int operator, const int* counts, int n_arms, double* out) noexcept nogil
+    cdef const double* trim(self, int operator, const int* counts, int n_arms) noexcept nogil
     cdef const double* of_rings(self, int operator) noexcept nogil

@@ -20,7 +20,7 @@ cdef class Credit:
 
     def __init__(self, Window window):
         self.window = window
-        self.shares = window.store.doubles(None, window.n_operators + window.n_rings)
+        self.shares = window.store.doubles(None, window.n_operators)
 
     cdef const double* current(self) noexcept nogil:
         if self.version != self.window.version:
@@ -84,14 +84,28 @@ cdef class Trimmed(Credit):
         Credit.__init__(self, window)
         window.keeps_ranking = True
         self.fraction = fraction
-        self.cuts = window.store.ints(None, window.n_operators + window.n_rings, 0, 0)
-        self.passed = window.store.ints(None, window.n_operators + window.n_rings, 0, 0)
+        self.most_arms = max(window.n_operators, window.n_rings)
+        layers = (window.n_operators + 1, self.most_arms)
+        self.kept = window.store.ints(None, (*layers, 2), 0, 0)
+        self.trimmed = window.store.doubles(None, layers)
+        self.versions = <unsigned*>window.store.ints(None, layers[0], 0, 0)
+        self.passed = window.store.ints(None, self.most_arms, 0, 0)
 
-    cdef void trim(self, int operator, const int* counts, int n_arms, double* out) noexcept nogil:
+    cdef const double* trim(self, int operator, const int* counts, int n_arms) noexcept nogil:
         """The arms are the operators, or, given one of them, its rings."""
-        cdef int i, slot, arm
+        cdef int i, slot, arm, first, end
+        cdef int* kept = self.kept + 2 * (operator + 1) * self.most_arms
+        cdef double* out = self.trimmed + (operator + 1) * self.most_arms
+        cdef bint stale = self.versions[operator + 1] != self.window.version
         for arm in range(n_arms):
-            self.cuts[arm] = <int>(self.fraction * counts[arm])
+            first = <int>(self.fraction * counts[arm])
+            end = min(counts[arm] - first, self.window.rewarded[arm if operator < 0 else operator])
+            stale |= (first != kept[2 * arm]) | (end != kept[2 * arm + 1])
+            kept[2 * arm], kept[2 * arm + 1] = first, end
+        if not stale:
+            return out
+        self.versions[operator + 1] = self.window.version
+        for arm in range(n_arms):
             self.passed[arm], out[arm] = 0, 0.0
         for i in range(self.window.n_ranked):
             slot = self.window.ranking[i]
@@ -100,17 +114,15 @@ cdef class Trimmed(Credit):
                 if arm != operator or self.window.rings[slot] == n_arms:
                     continue
                 arm = self.window.rings[slot]
-            if self.cuts[arm] <= self.passed[arm] < counts[arm] - self.cuts[arm]:
+            if kept[2 * arm] <= self.passed[arm] < kept[2 * arm + 1]:
                 out[arm] += self.window.rewards[slot]
             self.passed[arm] += 1
         normalize(out, n_arms)
+        return out
 
     cdef const double* current(self) noexcept nogil:
-        # Not cached: an entry without a reward also moves the cuts.
-        self.trim(-1, self.window.counts, self.window.n_operators, self.shares)
-        return self.shares
+        return self.trim(-1, self.window.counts, self.window.n_operators)
 
     cdef const double* of_rings(self, int operator) noexcept nogil:
         cdef int n_rings = self.window.n_rings
-        self.trim(operator, self.window.ring_counts + operator * (n_rings + 1), n_rings, self.shares)
-        return self.shares
+        return self.trim(operator, self.window.ring_counts + operator * (n_rings + 1), n_rings)

@@ -1,7 +1,7 @@
 """The subproblem loop: propose a design, and accept its values."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, pow
+from libc.math cimport INFINITY, pow
 from libc.stdint cimport int64_t
 from libc.string cimport memcpy
 
@@ -9,7 +9,7 @@ from .allocation cimport Allocation, next_subproblem
 from .archive cimport Archive
 from .cma cimport Models
 from .history cimport History
-from .mating cimport Mating, pool_of
+from .mating cimport Mating, choose_pool, pool_of
 from .native cimport SAMPLED, Design, Pool, Ticket, mx_clip, mx_max, mx_seconds
 from .objective cimport Objective, PythonObjective
 from .replacement cimport BestGain, Replacement
@@ -72,7 +72,6 @@ cdef class Engine:
     cdef object supervisor
 
     cdef int n_obj, n_con, rescale_period
-    cdef double horizon
     cdef double* signs
     cdef double* floors  # a constraint holds between its floor and its ceiling
     cdef double* ceilings
@@ -87,7 +86,7 @@ cdef class Engine:
     def __init__(
         self, *, Space space, Subproblems subproblems, Allocation allocation, Selection selection,
         Variation variation, Replacement replacement, Archive archive, Window window,
-        Models models, supervisor, signs, floors, ceilings, horizon, rescale_period,
+        Models models, supervisor, signs, floors, ceilings, rescale_period,
     ):
         cdef Store store = space.store
         self.store, self.space, self.subproblems = store, space, subproblems
@@ -96,7 +95,7 @@ cdef class Engine:
         self.window, self.models, self.supervisor = window, models, supervisor
         self.history = History(subproblems, archive, variation.count + (models is not None))
         self.n_obj, self.n_con = subproblems.n_obj, subproblems.n_con
-        self.horizon, self.rescale_period = horizon, rescale_period
+        self.rescale_period = rescale_period
         self.signs = store.doubles(None, self.n_obj, signs)
         self.floors = store.doubles(None, self.n_con, floors)
         self.ceilings = store.doubles(None, self.n_con, ceilings)
@@ -108,7 +107,7 @@ cdef class Engine:
         self.values = store.doubles(None, self.n_obj + self.n_con)
         self.scratch = store.doubles(None, space.width)
 
-    cdef int propose_one(self, double* x, Ticket* ticket) except -1 nogil:
+    cdef inline int propose_one(self, double* x, Ticket* ticket) except -1 nogil:
         """Returns whether there is a design."""
         cdef bint from_model = False
         if (
@@ -131,8 +130,8 @@ cdef class Engine:
             self.models.sample(x, ticket)
         else:
             ticket.epoch = 0
-            ticket.operator = self.selection.choose()
-            self.mating.choose_pool(ticket)
+            ticket.operator = self.selection.choose() if self.selection.count > 1 else 0
+            choose_pool(self.mating, ticket)
             self.variation.vary(ticket, x)
         return self.space.issue(x, ticket)
 
@@ -145,26 +144,31 @@ cdef class Engine:
                 total += mx_clip(excess * self.constraint_weights[k], 1e-300, 1e300)
         return total
 
-    cdef Design judge(self, double* x, int64_t id) noexcept nogil:
+    cdef inline Design judge(self, double* x, int64_t id) noexcept nogil:
         """The design with the user's `values`, which become minimised objectives."""
         cdef int k
-        cdef bint finite = True
-        cdef Design design = Design(x, self.values, self.values + self.n_obj, INFINITY, id)
-        for k in range(self.n_obj + self.n_con):
-            finite &= fabs(self.values[k]) < INFINITY
+        cdef double zero = 0.0  # unless a value is infinite or NaN
+        cdef Design design = Design(x, self.values, self.values + self.n_obj, 0.0, id)
         for k in range(self.n_obj):
-            design.f[k] = design.f[k] * self.signs[k] if finite else INFINITY
-        if finite:
+            design.f[k] *= self.signs[k]
+            zero += design.f[k] - design.f[k]
+        if self.n_con:
+            for k in range(self.n_con):
+                zero += design.g[k] - design.g[k]
             design.violation = self.violation_of(design.g)
+        if zero != 0.0:
+            design.violation = INFINITY
+            for k in range(self.n_obj):
+                design.f[k] = INFINITY
         return design
 
-    cdef int accept_one(self, double* x, const Ticket* ticket, bint counted) except -1 nogil:
+    cdef inline int accept_one(self, double* x, const Ticket* ticket, bint counted) except -1 nogil:
         cdef Design design = self.judge(x, ticket.id)
         cdef bint failed = design.violation == INFINITY
         cdef double reward = 0.0
-        cdef Pool pool = pool_of(self.mating, ticket)
         self.evaluations[0] += counted
-        self.failures[0] += failed and counted
+        if failed:
+            self.failures[0] += counted
         if self.filled[0] < self.subproblems.size:
             self.subproblems.rows.put(self.filled[0], &design)
             self.filled[0] += 1
@@ -175,7 +179,7 @@ cdef class Engine:
         else:
             if not failed:
                 self.subproblems.observe(&design)
-                reward = self.replacement.offer(&design, pool, self.evaluations[0] / self.horizon)
+                reward = self.replacement.offer(&design, pool_of(self.mating, ticket))
                 self.archive.offer(&design, reward > 0.0)
             if ticket.operator != SAMPLED:
                 self.credit(&design, ticket, reward)
@@ -188,7 +192,7 @@ cdef class Engine:
                 self.review()
         return 0
 
-    cdef int credit(self, const Design* design, const Ticket* ticket, double reward) except -1 nogil:
+    cdef inline int credit(self, const Design* design, const Ticket* ticket, double reward) except -1 nogil:
         cdef double scale = 0.0
         cdef int64_t* tally = self.history.tally
         tally[ticket.operator] += 1
@@ -201,8 +205,10 @@ cdef class Engine:
             self.window.push(
                 ticket.operator, ticket.ring if ticket.local else self.window.n_rings, scale, reward
             )
-        self.selection.learn(ticket.operator, reward)
-        self.mating.learn(ticket, reward)
+        if self.selection.count > 1:
+            self.selection.learn(ticket.operator, reward)
+        if self.mating.n_rings > 1:
+            self.mating.learn(ticket, reward)
         return 0
 
     cdef int start(self) except -1:
@@ -229,7 +235,7 @@ cdef class Engine:
             design = self.subproblems.rows.at(j)
             if design.id < warm and design.violation < INFINITY:
                 self.subproblems.observe(&design)
-                best_gain.offer(&design, Pool(NULL, 0, 0), 0.0)
+                best_gain.offer(&design, Pool(NULL, 0, 0))
         return 0
 
     cdef int review(self) except -1:

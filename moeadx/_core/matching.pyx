@@ -72,7 +72,7 @@ cdef class Group(Replacement):
                 self.source[j] = self.store.kernels.argmin(self.scores, self.n_candidates)
                 self.offsets[self.source[j]] = INFINITY
 
-    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil:
+    cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         cdef int i, k
         cdef Design one
         self.children.put(self.collected[0], design)

@@ -1,7 +1,7 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from .credit cimport Trimmed
-from .native cimport Pool, Ticket, mx_rng
+from .native cimport Pool, Ticket, mx_bits, mx_rng, mx_scale_bits, mx_uniform
 from .store cimport Store
 
 
@@ -17,9 +17,8 @@ cdef class Mating:
     cdef double locality
     cdef double* acceptance  # by position in a ring; NULL when all are alike
 
-    cdef void choose_pool(self, Ticket* ticket) noexcept nogil
+    cdef int choose_ring(self, const Ticket* ticket) noexcept nogil
     cdef void learn(self, const Ticket* ticket, double reward) noexcept nogil
-    cdef void pick(self, const Ticket* ticket, int count, int* mates) noexcept nogil
 
 
 cdef class BanditRings(Mating):
@@ -44,3 +43,42 @@ cdef inline Pool pool_of(Mating mating, const Ticket* ticket) noexcept nogil:
             pool.members = mating.neighbors + <size_t>ticket.subproblem * mating.depth
             pool.members += mating.starts[ticket.ring]
     return pool
+
+
+cdef inline void choose_pool(Mating mating, Ticket* ticket) noexcept nogil:
+    ticket.local = mx_uniform(mating.rng) < mating.locality
+    ticket.ring = mating.choose_ring(ticket) if mating.n_rings > 1 else 0
+
+
+cdef inline void pick_mates(
+    Mating mating, const Ticket* ticket, int count, int* mates
+) noexcept nogil:
+    """Draws `count` members of the pool, all different if it is large enough."""
+    cdef int i, position, found = 0, size = mating.size
+    cdef const int* members = NULL
+    cdef const double* acceptance = NULL
+    cdef uint64_t bits = 0, seen = 0
+    cdef bint refused
+    if ticket.local:
+        size, acceptance = mating.sizes[ticket.ring], mating.acceptance
+        members = mating.neighbors + <size_t>ticket.subproblem * mating.depth
+        members += mating.starts[ticket.ring]
+    while found < count:
+        if bits == 0:
+            bits = mx_bits(mating.rng)
+        position = mx_scale_bits(<uint32_t>bits, size)
+        bits >>= 32
+        refused = False
+        if acceptance != NULL:
+            refused, bits = <uint32_t>bits > acceptance[position] * 4294967296.0, 0
+        mates[found] = position
+        if size <= 64:  # a bit for each position
+            refused |= seen >> position & (size >= count)
+            seen |= <uint64_t>(not refused) << position
+        else:
+            for i in range(found):
+                refused |= mates[i] == mates[found]
+        found += not refused
+    if members != NULL:
+        for i in range(count):
+            mates[i] = members[mates[i]]

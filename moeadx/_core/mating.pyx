@@ -1,9 +1,8 @@
 """Mating: the pool that a child's parents come from, and the parents."""
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
 
-from .native cimport mx_bits, mx_roulette, mx_scale_bits, mx_uniform
+from .native cimport mx_roulette
 from .selection cimport upper_bound_choice
 
 
@@ -22,34 +21,11 @@ cdef class Mating:
         if acceptance is not None:
             self.acceptance = store.doubles(None, self.depth, acceptance)
 
-    cdef void choose_pool(self, Ticket* ticket) noexcept nogil:
-        ticket.ring = 0
-        ticket.local = mx_uniform(self.rng) < self.locality
+    cdef int choose_ring(self, const Ticket* ticket) noexcept nogil:
+        return 0
 
     cdef void learn(self, const Ticket* ticket, double reward) noexcept nogil:
         pass
-
-    cdef void pick(self, const Ticket* ticket, int count, int* mates) noexcept nogil:
-        """Draws `count` members of the pool, all different if it is large enough."""
-        cdef int size = self.sizes[ticket.ring] if ticket.local else self.size
-        cdef const double* acceptance = self.acceptance if ticket.local else NULL
-        cdef int i, position, found = 0
-        cdef bint refused
-        cdef uint64_t bits
-        while found < count:
-            bits = mx_bits(self.rng)
-            position = mx_scale_bits(<uint32_t>(bits >> 32), size)
-            refused = acceptance != NULL and <uint32_t>bits > acceptance[position] * 4294967296.0
-            if size >= count:
-                for i in range(found):
-                    refused |= mates[i] == position
-            mates[found] = position
-            found += not refused
-        if ticket.local:
-            for i in range(count):
-                mates[i] = self.neighbors[
-                    <size_t>ticket.subproblem * self.depth + self.starts[ticket.ring] + mates[i]
-                ]
 
 
 @cython.final
@@ -61,16 +37,16 @@ cdef class BanditRings(Mating):
         self.credit = credit
         self.exploration = -1.0 if exploration is None else exploration
 
-    cdef void choose_pool(self, Ticket* ticket) noexcept nogil:
-        Mating.choose_pool(self, ticket)
-        if ticket.local:
-            ticket.ring = upper_bound_choice(
-                self.credit.window,
-                self.credit.of_rings(ticket.operator),
-                self.credit.window.ring_counts + ticket.operator * (self.n_rings + 1),
-                self.n_rings,
-                self.exploration,
-            )
+    cdef int choose_ring(self, const Ticket* ticket) noexcept nogil:
+        if not ticket.local:
+            return 0
+        return upper_bound_choice(
+            self.credit.window,
+            self.credit.of_rings(ticket.operator),
+            self.credit.window.ring_counts + ticket.operator * (self.n_rings + 1),
+            self.n_rings,
+            self.exploration,
+        )
 
 
 @cython.final
@@ -84,13 +60,12 @@ cdef class Ensemble(Mating):
         self.successes = store.counters("mating.successes", self.n_rings)
         self.rates = store.doubles("mating.rates", self.n_rings, 1.0)
 
-    cdef void choose_pool(self, Ticket* ticket) noexcept nogil:
+    cdef int choose_ring(self, const Ticket* ticket) noexcept nogil:
         cdef int ring
         cdef double total = 0.0
-        Mating.choose_pool(self, ticket)
         for ring in range(self.n_rings):
             total += self.rates[ring]
-        ticket.ring = mx_roulette(self.rng, self.rates, self.n_rings, total)
+        return mx_roulette(self.rng, self.rates, self.n_rings, total)
 
     cdef void learn(self, const Ticket* ticket, double reward) noexcept nogil:
         cdef int ring

@@ -31,11 +31,17 @@ cdef extern from "rng.h" nogil:
     void mx_ziggurat_init(mx_ziggurat* table)
     double mx_normal(mx_rng* rng, const mx_ziggurat* table)
     void mx_gamma_init(mx_gamma_law* law, double shape)
-    double mx_gamma(mx_rng* rng, const mx_ziggurat* table, const mx_gamma_law* law)
+    double mx_gamma_ceiling(mx_rng* rng, const mx_ziggurat* table, const mx_gamma_law* law)
+    double mx_gamma_shrinkage(mx_rng* rng, const mx_gamma_law* law)
 
 cdef extern from "variation.h" nogil:
-    double mx_polynomial(double x, double low, double high, double eta, bint bounded, double u)
-    double mx_sbx_spread(double eta, double u)
+    ctypedef struct mx_root_table:
+        pass
+    void mx_root_init(mx_root_table* table, double eta)
+    double mx_polynomial(
+        const mx_root_table* table, double x, double low, double high, bint bounded, double u
+    )
+    double mx_sbx_spread(const mx_root_table* table, double u)
 
 cdef extern from "order.h" nogil:
     ctypedef struct mx_item:

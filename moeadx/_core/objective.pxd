@@ -11,7 +11,7 @@ cdef class Objective:
     cdef void* data
     cdef object owner  # keeps `function` and `data` alive
 
-    # Fills `out` with the objectives, then the constraints. `scratch` holds a design.
+    # Fills `out` with the objectives, then the constraints. `scratch` holds a padded design.
     cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil
 
 

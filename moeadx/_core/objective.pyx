@@ -6,6 +6,7 @@ from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsul
 from libc.math cimport NAN
 from libc.string cimport memcpy, strcmp
 
+from .native cimport padded
 from .store cimport address
 
 import numpy as np
@@ -20,11 +21,11 @@ def capsule_addresses(capsule):
 
 
 cdef class Objective:
-    """A C function, by address. A `quick` one is known to take microseconds."""
+    """A C function, by address."""
 
-    def __init__(self, size_t function, size_t data, owner, n_var, n_out, quick):
+    def __init__(self, size_t function, size_t data, owner, n_var, n_out):
         self.function, self.data, self.owner = <mx_function>function, <void*>data, owner
-        self.n_var, self.n_out, self.clock_stride = n_var, n_out, 64 if quick else 1
+        self.n_var, self.n_out, self.clock_stride = n_var, n_out, 1
 
     cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil:
         cdef int k
@@ -37,11 +38,11 @@ cdef class Objective:
 
     def evaluate_rows(self, X):
         X = np.ascontiguousarray(X, np.float64)
-        values, scratch = np.empty((len(X), self.n_out)), np.empty(self.n_var)
+        values, scratch = np.empty((len(X), self.n_out)), np.zeros(padded(self.n_var))
         cdef Py_ssize_t row, count = len(X)
         cdef double* x = <double*>address(X, np.float64, count * self.n_var)
         cdef double* out = <double*>address(values, np.float64, values.size)
-        cdef double* copy = <double*>address(scratch, np.float64, self.n_var)
+        cdef double* copy = <double*>address(scratch, np.float64, scratch.size)
         with nogil:
             for row in range(count):
                 self.evaluate(x + row * self.n_var, 0, copy, out + row * self.n_out)

@@ -2,21 +2,22 @@
 
 cimport cython
 
-from .native cimport mx_function
+from .native cimport mx_function, mx_kernels, padded
 from .objective cimport Objective
-from .store cimport address
+from .store cimport active_kernels, address
 
 import numpy as np
 
 
 cdef extern from "problems.h" nogil:
     ctypedef struct mx_problem:
-        int number, n_position
+        const mx_kernels* kernels
+        int width, number, n_position
         double distance_bias, position_bias
-        const double* sine
-        const double* cosine
+        const double* phases
         const double* half_sine
         const double* inverse_root
+        const double* means
         double* scratch
     int mx_zdt(int, double*, int, double*, void*)
     int mx_dtlz(int, double*, int, double*, void*)
@@ -43,13 +44,18 @@ cdef class BuiltIn(Objective):
             "BT": <size_t>&mx_bt,
             "MOP": <size_t>&mx_mop,
         }[family]
-        j = np.arange(1.0, n_var + 1)
-        angle = j * np.pi / n_var
-        tables = np.array([np.sin(angle), np.cos(angle), np.sin(angle / 2), 1 / np.sqrt(j), j])
+        cdef int n = padded(n_var)
+        j = np.arange(1.0, n + 1)
+        angle, is_distance = j * np.pi / n_var, (n_obj <= j) & (j <= n_var)
+        owned = [is_distance & ((j - 1) % n_obj == k) for k in range(3)]
+        tables = is_distance * np.array([
+            np.sin(angle), np.cos(angle), np.sin(angle / 2), 1 / np.sqrt(j),
+            *[2 * own / max(own.sum(), 1) for own in owned], j,
+        ])
         cdef double* rows = <double*>address(tables, np.float64, tables.size)
-        cdef size_t n = n_var
         self.problem = mx_problem(
-            number, n_position, distance_bias, position_bias,
-            rows, rows + n, rows + 2 * n, rows + 3 * n, rows + 4 * n,
+            active_kernels(), n, number, n_position, distance_bias, position_bias,
+            rows, rows + 2 * n, rows + 3 * n, rows + 4 * n, rows + 7 * n,
         )
-        Objective.__init__(self, <size_t>function, <size_t>&self.problem, tables, n_var, n_obj, True)
+        Objective.__init__(self, <size_t>function, <size_t>&self.problem, tables, n_var, n_obj)
+        self.clock_stride = 64  # an evaluation takes little longer than a look at the clock

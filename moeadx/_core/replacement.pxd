@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from .native cimport Design, Pool, mx_item, mx_rng
 from .store cimport Store
 from .subproblems cimport Subproblems
@@ -10,7 +12,7 @@ cdef class Replacement:
     cdef int limit
 
     # Offers the design last observed to the pool. Returns the operator's reward.
-    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil
+    cdef double offer(self, const Design* design, Pool pool) noexcept nogil
     cdef double replace_some(self, const Design* design, int marked, int count) noexcept nogil
 
 
@@ -23,6 +25,7 @@ cdef class BestGain(Replacement):
 
 
 cdef class AdaptiveGlobal(Replacement):
-    cdef double reach, midpoint
+    cdef double reach, midpoint, horizon
+    cdef const int64_t* issued
     cdef mx_item* items
     cdef int* members

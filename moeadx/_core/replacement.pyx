@@ -4,6 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, ceil, exp
 
 from .native cimport mx_below, mx_marks, mx_select
+from .space cimport Space
 from .subproblems cimport relative_gain
 
 
@@ -17,7 +18,7 @@ cdef class Replacement:
         self.subproblems, self.limit = subproblems, limit
         self.store, self.rng = subproblems.store, subproblems.store.rng
 
-    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil:
+    cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         cdef int marked = self.subproblems.mark(design, pool)
         return self.replace_some(design, marked, self.limit) if marked else 0.0
 
@@ -36,7 +37,7 @@ cdef class Replacement:
 cdef class LimitedComparisons(Replacement):
     """The child meets only `limit` incumbents, as the FRRMAB paper's algorithm 3 prints it."""
 
-    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil:
+    cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         cdef int i, met = 0, marked = self.subproblems.mark(design, pool)
         for i in range(min(self.limit, pool.size) if marked else 0):
             met += mx_below(self.rng, pool.size - i) < marked - met
@@ -51,7 +52,7 @@ cdef class BestGain(Replacement):
         Replacement.__init__(self, subproblems, 1)
         self.everywhere = everywhere
 
-    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil:
+    cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         if self.everywhere:
             pool = Pool(NULL, 0, self.subproblems.size)
         cdef int i, best = 0, marked = self.subproblems.mark(design, pool)
@@ -71,15 +72,16 @@ cdef class BestGain(Replacement):
 cdef class AdaptiveGlobal(Replacement):
     """AGR: the pool surrounds the subproblem that suits the child best, and grows with the run."""
 
-    def __init__(self, Subproblems subproblems, limit, reach, midpoint):
+    def __init__(self, Subproblems subproblems, Space space, limit, reach, midpoint, horizon):
         Replacement.__init__(self, subproblems, limit)
-        self.reach, self.midpoint = reach, midpoint
+        self.reach, self.midpoint, self.horizon, self.issued = reach, midpoint, horizon, space.issued
         self.items = <mx_item*>self.store.doubles(None, (subproblems.size, sizeof(mx_item) // 8))
         self.members = self.store.ints(None, subproblems.size, 0, 0)
 
-    cdef double offer(self, const Design* design, Pool pool, double progress) noexcept nogil:
+    cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         cdef int j, k, centre, size = self.subproblems.size
         cdef const double* row
+        cdef double progress = self.issued[0] / self.horizon
         if self.subproblems.mark(design, Pool(NULL, 0, size)) == 0:
             return 0.0
         self.store.kernels.score_all(
@@ -98,4 +100,4 @@ cdef class AdaptiveGlobal(Replacement):
         for j in range(pool.size):
             self.members[j] = self.items[j].index
         pool.members = self.members
-        return Replacement.offer(self, design, pool, progress)
+        return Replacement.offer(self, design, pool)

@@ -22,7 +22,10 @@ cdef class Bandit(Selection):
     cdef double exploration
     cdef int* untried
     cdef int* waiting  # choices made since the last reward came in
-    cdef int* counts
+    cdef int* n_waiting  # their number, counted up to two
+    cdef int* hopeful_counts  # the window's counts and those together
+    cdef int* counts  # whichever are in use
+    cdef bint all_tried
 
     cdef double variance(self, int operator) noexcept nogil
     cdef int best(self) noexcept nogil

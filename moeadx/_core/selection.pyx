@@ -2,8 +2,17 @@
 
 cimport cython
 from libc.math cimport INFINITY, sqrt
+from libc.string cimport memset
 
-from .native cimport mx_below, mx_gamma, mx_gamma_init, mx_max, mx_min, mx_roulette
+from .native cimport (
+    mx_below,
+    mx_gamma_ceiling,
+    mx_gamma_init,
+    mx_gamma_shrinkage,
+    mx_max,
+    mx_min,
+    mx_roulette,
+)
 
 cdef enum:
     UCB, UCB_TUNED, UCB_V
@@ -18,16 +27,17 @@ cdef int upper_bound_choice(
     cdef int arm, best = 0, total = 0, fewest = counts[0], most = 0
     cdef double score, top = -INFINITY
     for arm in range(n_arms):
+        total += counts[arm]
+    if exploration < 0.0:
+        for arm in range(n_arms):
+            fewest, most = min(fewest, counts[arm]), max(most, counts[arm])
+        exploration = window.explorations[min(most - fewest, window.capacity)]
+    exploration *= window.confidences[min(total, window.capacity)]
+    for arm in range(n_arms):
         if counts[arm] == 0:
             return arm
-        total += counts[arm]
-        fewest, most = min(fewest, counts[arm]), max(most, counts[arm])
-    if exploration < 0.0:
-        exploration = window.explorations[min(most - fewest, window.capacity)]
-    cdef double spread = 2.0 * window.logarithms[min(total, window.capacity)]
-    for arm in range(n_arms):
-        score = shares[arm] + exploration * sqrt(spread / counts[arm])
-        best = arm if score > top else best
+        score = shares[arm] + exploration * window.inverse_roots[counts[arm]]
+        best += (arm - best) & -<int>(score > top)
         top = mx_max(score, top)
     return best
 
@@ -39,7 +49,7 @@ cdef class Selection:
         self.store, self.rng, self.count = store, store.rng, count
 
     cdef int choose(self) noexcept nogil:
-        return mx_below(self.rng, self.count) if self.count > 1 else 0
+        return mx_below(self.rng, self.count)
 
     cdef void learn(self, int operator, double reward) noexcept nogil:
         pass
@@ -58,14 +68,15 @@ cdef class Bandit(Selection):
         self.exploration = -1.0 if exploration is None else exploration
         self.untried = self.store.ints("selection.untried", self.count, 0, 1, 1)
         self.waiting = self.store.ints("selection.waiting", self.count, 0, self.window.capacity)
-        self.counts = self.store.ints(None, self.count, 0, 0)
+        self.n_waiting = self.store.ints("selection.n_waiting", 1, 0, 2)
+        self.hopeful_counts = self.store.ints(None, self.count, 0, 0)
 
     cdef double variance(self, int operator) noexcept nogil:
         cdef double mean = self.window.totals[operator].reward.value / self.counts[operator]
         cdef double square = self.window.totals[operator].square.value / self.counts[operator]
         return mx_max(square - mean * mean, 0.0)
 
-    cdef int best(self) noexcept nogil:
+    cdef inline int best(self) noexcept nogil:
         cdef const double* shares = self.credit.current()
         cdef int i, best = 0
         cdef double ratio, score, top = -INFINITY
@@ -76,7 +87,7 @@ cdef class Bandit(Selection):
         for i in range(self.count):
             if self.counts[i] == 0:
                 return i
-            ratio = self.window.logarithms[self.window.length[0]] / self.counts[i]
+            ratio = 0.5 * self.window.confidences[self.window.length[0]] ** 2 / self.counts[i]
             if self.bonus == UCB_TUNED:
                 score = mx_min(0.25, self.variance(i) + sqrt(2.0 * ratio))
                 score = self.exploration * sqrt(ratio * score)
@@ -87,20 +98,34 @@ cdef class Bandit(Selection):
         return best
 
     cdef int choose(self) noexcept nogil:
-        cdef int i, chosen, untried = 0
-        for i in range(self.count):
-            untried |= self.untried[i]
-            # Without the waiting choices, a whole batch would go to one operator.
-            self.counts[i] = self.window.counts[i] + self.waiting[i]
-        chosen = mx_below(self.rng, self.count) if untried else self.best()
-        self.untried[chosen] = 0
+        cdef int i, chosen
+        self.counts = self.window.counts
+        if self.n_waiting[0]:  # without these, a whole batch would go to one operator
+            self.counts = self.hopeful_counts
+            for i in range(self.count):
+                self.counts[i] = self.window.counts[i] + self.waiting[i]
+        if self.all_tried:
+            chosen = self.best()
+        else:
+            chosen = mx_below(self.rng, self.count)
+            self.untried[chosen] = 0
+            self.rebuild()
         self.waiting[chosen] = min(self.waiting[chosen] + 1, self.window.capacity)
+        self.n_waiting[0] = min(self.n_waiting[0] + 1, 2)
         return chosen
 
     cdef void learn(self, int operator, double reward) noexcept nogil:
+        if self.n_waiting[0] == 1 and self.waiting[operator]:
+            self.waiting[operator] = 0
+        else:
+            memset(self.waiting, 0, self.count * sizeof(int))
+        self.n_waiting[0] = 0
+
+    cdef void rebuild(self) noexcept nogil:
         cdef int i
+        self.all_tried = True
         for i in range(self.count):
-            self.waiting[i] = 0
+            self.all_tried &= not self.untried[i]
 
 
 @cython.final
@@ -151,12 +176,17 @@ cdef class Thompson(Selection):
     cdef int choose(self) noexcept nogil:
         cdef int i, best = 0
         cdef double odds, top = -INFINITY
+        cdef mx_rng rng = self.rng[0]  # a local copy stays in registers
         for i in range(self.count):
             # A beta variate is X / (X + Y) for two gamma variates, and rises with X / Y.
-            odds = mx_gamma(self.rng, self.store.normals, self.laws + 2 * i)
-            odds /= mx_gamma(self.rng, self.store.normals, self.laws + 2 * i + 1)
-            best = i if odds > top else best
-            top = mx_max(odds, top)
+            odds = mx_gamma_ceiling(&rng, self.store.normals, self.laws + 2 * i)
+            odds /= mx_gamma_ceiling(&rng, self.store.normals, self.laws + 2 * i + 1)
+            odds /= mx_gamma_shrinkage(&rng, self.laws + 2 * i + 1)
+            if odds > top:
+                odds *= mx_gamma_shrinkage(&rng, self.laws + 2 * i)
+                best = i if odds > top else best
+                top = mx_max(odds, top)
+        self.rng[0] = rng
         return best
 
     cdef void learn(self, int operator, double reward) noexcept nogil:

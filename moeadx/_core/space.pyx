@@ -9,7 +9,7 @@ from .native cimport (
     mx_below,
     mx_clip,
     mx_min,
-    mx_polynomial,
+    mx_normal,
     mx_rotate,
     mx_uniform,
     padded,
@@ -47,6 +47,7 @@ cdef class Space:
         if memory:
             self.seen = <uint64_t*>store.allocate("space.seen", memory, np.uint64, None)
             self.seen_mask = memory - 1
+        self.takes_anything = not (self.n_integers or memory or repair is not None)
         self.template = np.zeros(self.n_var)
         self.template_data = <double*>address(self.template, np.float64, self.n_var)
 
@@ -72,11 +73,6 @@ cdef class Space:
             if not self.low[j] <= target <= self.high[j]:
                 target = 2.0 * value - target
         return mx_clip(target, self.low[j], self.high[j])
-
-    cdef double mutated(self, int j, double value, double eta, bint bounded) noexcept nogil:
-        cdef double u = mx_uniform(self.store.rng)
-        cdef double target = mx_polynomial(value, self.low[j], self.high[j], eta, bounded, u)
-        return self.moved(j, value, target) if self.n_integers else target
 
     cdef bint remember(self, const double* x) noexcept nogil:
         """Notes a design's hash, and tells whether it is new."""
@@ -125,11 +121,11 @@ cdef class Space:
                 x[j] = self.random_value(j)
         return self.issue(x, ticket)
 
-    cdef int issue(self, double* x, Ticket* ticket) except -1 nogil:
+    cdef int make_new(self, double* x) except -1 nogil:
         cdef int j
+        cdef double step
         cdef int64_t tries = 0
-        if self.n_integers or self.repair is not None:
-            self.make_valid(x)
+        self.make_valid(x)
         while self.seen != NULL and not self.remember(x):
             # A random design is new with a chance of at least 1 / (issued + 1), if any is.
             tries += 1
@@ -137,13 +133,13 @@ cdef class Space:
                 return False
             if tries <= NUDGES:
                 j = self.free[mx_below(self.store.rng, self.n_free)]
-                x[j] = self.mutated(j, x[j], 20.0, True)
+                step = 0.05 * (self.high[j] - self.low[j])
+                step *= mx_normal(self.store.rng, self.store.normals)
+                x[j] = self.moved(j, x[j], x[j] + step)
             else:
                 for j in range(self.n_var):
                     x[j] = self.random_value(j)
             self.make_valid(x)
-        ticket.id = self.issued[0]
-        self.issued[0] += 1
         return True
 
     def propose(self, int count):

@@ -1,8 +1,11 @@
-from .native cimport Design, Pool, mx_frame, mx_kernels, mx_marks, mx_scalarizer
+cimport cython
+
+from .native cimport Design, Pool, mx_frame, mx_kernels, mx_marks, mx_offsets, mx_scalarizer
 from .rows cimport Rows
 from .store cimport Store
 
 
+@cython.final
 cdef class Subproblems:
     cdef Store store
     cdef const mx_kernels* kernels
@@ -31,10 +34,34 @@ cdef class Subproblems:
     cdef void refresh(self) noexcept nogil
     cdef void scale_to_population(self) noexcept nogil
     cdef void unit_directions(self, double* out) noexcept nogil
-    cdef void observe(self, const Design* design) noexcept nogil
+    cdef void move_ideal(self, const Design* design) noexcept nogil
     cdef double score(self, const Design* design, int j) noexcept nogil
-    cdef int mark(self, const Design* design, Pool pool) noexcept nogil
+    cdef int mark_more_violating(self, const Design* design, Pool pool) noexcept nogil
     cdef double place(self, int j, const Design* design, double value) noexcept nogil
+
+    cdef inline void observe(self, const Design* design) noexcept nogil:
+        """Updates the ideal point, and makes `design` the one that `mark` scores."""
+        cdef int k
+        for k in range(self.n_obj):
+            if design.f[k] < self.ideal[k]:
+                self.move_ideal(design)
+                break
+        mx_offsets(&self.frame, design.f, self.n_obj, self.offsets)
+
+    cdef inline int mark(self, const Design* design, Pool pool) noexcept nogil:
+        """Lists in `marks` the members of the pool that the observed design beats.
+
+        Within the tolerance the value decides; beyond it the violation does.
+        """
+        if not design.violation <= self.tolerance[0]:
+            return self.mark_more_violating(design, pool)
+        if pool.members == NULL:
+            return self.kernels.improved_in_range(
+                &self.scalarizer, self.offsets, self.bar, pool.first, pool.size, &self.marks
+            )
+        return self.kernels.improved_in_list(
+            &self.scalarizer, self.offsets, self.bar, pool.members, pool.size, &self.marks
+        )
 
 
 cdef inline double relative_gain(double before, double after) noexcept nogil:

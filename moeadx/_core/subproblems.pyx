@@ -10,6 +10,7 @@ from .native cimport (
     MX_WEIGHTED_SUM,
     mx_clip,
     mx_max,
+    mx_min,
     mx_offsets,
     padded,
 )
@@ -115,16 +116,12 @@ cdef class Subproblems:
             for k in range(<size_t>self.n_obj):
                 out[k * self.stride + j] = self.directions[k * self.stride + j] / sqrt(squares)
 
-    cdef void observe(self, const Design* design) noexcept nogil:
-        """Updates the ideal point, and makes `design` the one that `mark` scores."""
+    cdef void move_ideal(self, const Design* design) noexcept nogil:
         cdef int k
-        cdef bint moved = False
-        for k in range(self.n_obj):
-            if design.f[k] < self.ideal[k] and design.violation <= self.tolerance[0]:
-                self.ideal[k], moved = design.f[k], True
-        if moved:
+        if design.violation <= self.tolerance[0]:
+            for k in range(self.n_obj):
+                self.ideal[k] = mx_min(design.f[k], self.ideal[k])
             self.refresh()
-        mx_offsets(&self.frame, design.f, self.n_obj, self.offsets)
 
     cdef double score(self, const Design* design, int j) noexcept nogil:
         """One design on one subproblem. Overwrites the offsets of the design last observed."""
@@ -134,20 +131,8 @@ cdef class Subproblems:
         self.kernels.score_all(&single, self.offsets, 1, self.scores)
         return self.scores[0]
 
-    cdef int mark(self, const Design* design, Pool pool) noexcept nogil:
-        """Lists in `marks` the members of the pool that the observed design beats.
-
-        Within the tolerance the value decides; beyond it the violation does.
-        """
+    cdef int mark_more_violating(self, const Design* design, Pool pool) noexcept nogil:
         cdef int i, j, found = 0
-        if design.violation <= self.tolerance[0]:
-            if pool.members == NULL:
-                return self.kernels.improved_in_range(
-                    &self.scalarizer, self.offsets, self.bar, pool.first, pool.size, &self.marks
-                )
-            return self.kernels.improved_in_list(
-                &self.scalarizer, self.offsets, self.bar, pool.members, pool.size, &self.marks
-            )
         if self.n_outside == 0:
             return 0
         for i in range(pool.size):

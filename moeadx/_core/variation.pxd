@@ -1,5 +1,7 @@
+cimport cython
+
 from .mating cimport Mating
-from .native cimport Ticket, mx_rng
+from .native cimport Ticket, mx_rng, mx_root_table
 from .rows cimport Rows
 from .space cimport Space
 from .store cimport Store
@@ -15,6 +17,7 @@ cdef class ScaleFactor:
     cdef double draw(self, int operator) noexcept nogil
 
 
+@cython.final
 cdef class Variation:
     cdef Store store
     cdef mx_rng* rng
@@ -25,7 +28,8 @@ cdef class Variation:
     cdef readonly int count
     cdef int* kinds
     cdef list functions
-    cdef double scale, pull, crossover_rate, crossover_eta, mutation_eta
+    cdef double scale, pull, crossover_rate
+    cdef mx_root_table crossover_roots, mutation_roots
     cdef bint bounded
     cdef double* how_many  # cumulative chances of mutating 0, 1, ... variables
     cdef int* shuffled  # positions in space.free
@@ -35,7 +39,8 @@ cdef class Variation:
     cdef void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil
     cdef void cross(self, const double* own, double rate, double* child) noexcept nogil
     cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil
-    cdef int choose_variables(self, int least) noexcept nogil
+    cdef int how_many_mutate(self) noexcept nogil
+    cdef int next_variable(self, int done) noexcept nogil
     cdef void mutate(self, double* child) noexcept nogil
     cdef void jump(self, double* child) noexcept nogil
     cdef void step(self, double* child) noexcept nogil

@@ -5,12 +5,15 @@ from libc.math cimport exp, pow
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
+from .mating cimport pick_mates
 from .native cimport (
     mx_below,
     mx_bits,
     mx_clip,
     mx_max,
     mx_normal,
+    mx_polynomial,
+    mx_root_init,
     mx_sbx_spread,
     mx_uniform,
 )
@@ -76,8 +79,9 @@ cdef class Variation:
         self.store, self.rng = space.store, space.store.rng
         self.space, self.parents, self.mating = space, subproblems.rows, mating
         self.scale, self.adaptive, self.pull = scale, adaptive, pull
-        self.crossover_rate, self.crossover_eta = crossover_rate, crossover_eta
-        self.mutation_eta, self.bounded = mutation_eta, bounded
+        self.crossover_rate, self.bounded = crossover_rate, bounded
+        mx_root_init(&self.crossover_roots, crossover_eta)
+        mx_root_init(&self.mutation_roots, mutation_eta)
         self.count, self.functions = len(operators), list(operators)
         kinds = [USER if callable(operator) else OPERATORS[operator] for operator in operators]
         self.kinds = self.store.ints(None, self.count, 0, 0, kinds)
@@ -94,7 +98,9 @@ cdef class Variation:
     cdef int vary(self, Ticket* ticket, double* child) except -1 nogil:
         cdef int kind = self.kinds[ticket.operator]
         ticket.scale = self.scale if self.adaptive is None else self.adaptive.draw(ticket.operator)
-        if kind < SBX:
+        if kind == RAND_1:  # a constant lets the compiler specialise the commonest case
+            self.differential(RAND_1, ticket, child)
+        elif kind < SBX:
             self.differential(kind, ticket, child)
         elif kind == SBX:
             self.simulated_binary(ticket, child)
@@ -111,7 +117,7 @@ cdef class Variation:
             self.mutate(child)
         return 0
 
-    cdef void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil:
+    cdef inline void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil:
         cdef const double* own = self.row(ticket.subproblem)
         cdef const double* rows[7]
         cdef double[3] factors
@@ -120,7 +126,7 @@ cdef class Variation:
         cdef int terms = 1 + pulled + (kind == RAND_2 or kind == CURRENT_TO_RAND_2)
         # The leading rows that are the subproblem's own; mates fill the others.
         cdef int i, n_own = 1 + pulled - (kind == RANDOM_BASE)
-        self.mating.pick(ticket, 2 * terms + 1 - n_own, mates)
+        pick_mates(self.mating, ticket, 2 * terms + 1 - n_own, mates)
         rows[0] = rows[1] = own
         for i in range(2 * terms + 1 - n_own):
             rows[n_own + i] = self.row(mates[i])
@@ -151,45 +157,52 @@ cdef class Variation:
         cdef int[2] mates
         cdef uint64_t coins = 0
         cdef double spread
-        self.mating.pick(ticket, 2, mates)
+        pick_mates(self.mating, ticket, 2, mates)
         cdef const double* first = self.row(mates[0])
         cdef const double* second = self.row(mates[1])
         memcpy(child, first, self.space.width * sizeof(double))
         for j in range(self.space.n_var):
             coins = coins >> 2 if j & 31 else mx_bits(self.rng)
             if coins & 1 and first[j] != second[j]:
-                spread = mx_sbx_spread(self.crossover_eta, mx_uniform(self.rng))
+                spread = mx_sbx_spread(&self.crossover_roots, mx_uniform(self.rng))
                 spread *= <double><int>(coins & 2) - 1.0
                 child[j] = mx_clip(
                     0.5 * (first[j] + second[j]) + 0.5 * spread * (first[j] - second[j]),
                     self.space.low[j], self.space.high[j],
                 )
 
-    cdef int choose_variables(self, int least) noexcept nogil:
-        """Draws how many variables mutate, and shuffles that many to the front."""
+    cdef inline int how_many_mutate(self) noexcept nogil:
         cdef double u = mx_uniform(self.rng)
         cdef const double* chances = self.how_many
-        cdef int i, other, count = (u >= chances[0]) + (u >= chances[1]) + (u >= chances[2])
+        cdef int count = (u >= chances[0]) + (u >= chances[1]) + (u >= chances[2])
         while u >= chances[count]:
             count += 1
-        count = min(max(count, least), self.space.n_free)
-        for i in range(count):
-            other = i + mx_below(self.rng, self.space.n_free - i)
-            self.shuffled[i], self.shuffled[other] = self.shuffled[other], self.shuffled[i]
         return count
 
-    cdef void mutate(self, double* child) noexcept nogil:
+    cdef inline int next_variable(self, int done) noexcept nogil:
+        """A free variable other than the `done` that came before."""
+        cdef int* shuffled = self.shuffled + done
+        cdef int other = mx_below(self.rng, self.space.n_free - done)
+        shuffled[0], shuffled[other] = shuffled[other], shuffled[0]
+        return self.space.free[shuffled[0]]
+
+    cdef inline void mutate(self, double* child) noexcept nogil:
         cdef int i, j
-        for i in range(self.choose_variables(0)):
-            j = self.space.free[self.shuffled[i]]
-            child[j] = self.space.mutated(j, child[j], self.mutation_eta, self.bounded)
+        cdef double target
+        for i in range(self.how_many_mutate()):
+            j = self.next_variable(i)
+            target = mx_polynomial(
+                &self.mutation_roots, child[j], self.space.low[j], self.space.high[j], self.bounded,
+                mx_uniform(self.rng),
+            )
+            child[j] = self.space.moved(j, child[j], target) if self.space.n_integers else target
 
     cdef void jump(self, double* child) noexcept nogil:
         """Uniform mutation: up to half the range, either way."""
         cdef int i, j
         cdef double span
-        for i in range(self.choose_variables(0)):
-            j = self.space.free[self.shuffled[i]]
+        for i in range(self.how_many_mutate()):
+            j = self.next_variable(i)
             span = self.space.high[j] - self.space.low[j]
             child[j] = self.space.moved(j, child[j], child[j] + (mx_uniform(self.rng) - 0.5) * span)
 
@@ -203,7 +216,7 @@ cdef class Variation:
 
     cdef int call_user(self, const Ticket* ticket, double* child) except -1:
         cdef int[MOST_MATES] mates
-        self.mating.pick(ticket, MOST_MATES, mates)
+        pick_mates(self.mating, ticket, MOST_MATES, mates)
         rows = [ticket.subproblem] + [mates[i] for i in range(MOST_MATES)]
         parents = self.store.arrays["population.x"][rows, :self.space.n_var]
         return self.space.read_design(self.functions[ticket.operator](parents), child)

@@ -1,3 +1,5 @@
+cimport cython
+
 from .store cimport Store
 
 
@@ -12,6 +14,7 @@ cdef struct Totals:
     Sum scale  # of the rewarded entries
 
 
+@cython.final
 cdef class Window:
     cdef Store store
     cdef readonly int capacity, n_operators, n_rings
@@ -30,10 +33,14 @@ cdef class Window:
     cdef int* ranking  # the rewarded slots, best first, and the older of equals first
     cdef int n_ranked
     cdef unsigned version  # changes whenever a reward enters or leaves
-    cdef double* logarithms  # of 0 to capacity
+
+    # Tables for the bandits, by count.
+    cdef double* confidences  # sqrt(2 ln n)
+    cdef double* inverse_roots  # up to twice the capacity
     cdef double* explorations  # LSIAS paper, eq. 13, for each gap between two counts
 
     cdef void tally(self, int slot, int sign) noexcept nogil
+    cdef void tally_reward(self, int slot, int sign) noexcept nogil
     cdef void add_to_totals(self, int slot, double sign) noexcept nogil
     cdef void push(self, int operator, int ring, double scale, double reward) noexcept nogil
     cdef void rebuild(self) noexcept nogil

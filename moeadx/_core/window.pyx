@@ -1,7 +1,7 @@
 """The sliding window: the last applications of the operators, first in, first out."""
 
 cimport cython
-from libc.math cimport exp, log
+from libc.math cimport exp, log, sqrt
 from libc.string cimport memmove, memset
 
 
@@ -30,24 +30,28 @@ cdef class Window:
         self.rewarded = store.ints(None, n_operators, 0, 0)
         self.ring_counts = store.ints(None, (n_operators, n_rings + 1), 0, 0)
         self.ranking = store.ints(None, capacity, 0, 0)
-        self.logarithms = store.doubles(None, capacity + 1)
+        self.confidences = store.doubles(None, capacity + 1)
+        self.inverse_roots = store.doubles(None, 2 * capacity + 1)
         self.explorations = store.doubles(None, capacity + 1)
         cdef int count
         cdef double share
         for count in range(capacity + 1):
             share = <double>count / self.capacity
-            self.logarithms[count] = log(max(count, 1))
+            self.confidences[count] = sqrt(2.0 * log(max(count, 1)))
             self.explorations[count] = 3.0 / (1.0 + exp(-15.0 * (share - 0.25))) + 2.0
+        for count in range(1, 2 * capacity + 1):
+            self.inverse_roots[count] = 1.0 / sqrt(count)
         self.version = 1
 
-    cdef void tally(self, int slot, int sign) noexcept nogil:
+    cdef inline void tally(self, int slot, int sign) noexcept nogil:
         """Counts a slot in (+1) or out (-1)."""
-        cdef int at = 0, arm = self.operators[slot]
+        cdef int arm = self.operators[slot]
         self.counts[arm] += sign
         self.ring_counts[arm * (self.n_rings + 1) + self.rings[slot]] += sign
-        if not self.rewards[slot] > 0.0:
-            return
-        self.rewarded[arm] += sign
+
+    cdef void tally_reward(self, int slot, int sign) noexcept nogil:
+        cdef int at = 0
+        self.rewarded[self.operators[slot]] += sign
         self.version += 1
         if not self.keeps_ranking:
             return
@@ -77,6 +81,7 @@ cdef class Window:
         if self.length[0] == self.capacity:
             self.tally(slot, -1)
             if self.rewards[slot] > 0.0:
+                self.tally_reward(slot, -1)
                 self.add_to_totals(slot, -1.0)
         else:
             self.length[0] += 1
@@ -84,15 +89,19 @@ cdef class Window:
         self.scales[slot], self.rewards[slot] = scale, reward
         self.tally(slot, 1)
         if reward > 0.0:
+            self.tally_reward(slot, 1)
             self.add_to_totals(slot, 1.0)
         self.cursor[0] = slot + 1 if slot + 1 < self.capacity else 0
 
     cdef void rebuild(self) noexcept nogil:
         """Derives the counts and the ranking from the saved entries."""
-        cdef int age
+        cdef int age, slot
         memset(self.counts, 0, self.n_operators * sizeof(int))
         memset(self.rewarded, 0, self.n_operators * sizeof(int))
         memset(self.ring_counts, 0, self.n_operators * (self.n_rings + 1) * sizeof(int))
         self.n_ranked = 0
         for age in range(self.length[0], 0, -1):
-            self.tally((self.cursor[0] - age + self.capacity) % self.capacity, 1)
+            slot = (self.cursor[0] - age + self.capacity) % self.capacity
+            self.tally(slot, 1)
+            if self.rewards[slot] > 0.0:
+                self.tally_reward(slot, 1)
