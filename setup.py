@@ -21,6 +21,7 @@ ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED") and os.environ.get("MOEAD
 # No fast-math and no fused multiply-add: a seed must give the same bits on every vector target.
 UNIX_FLAGS = [
     "-std=c11",
+    "-O3",
     "-ffp-contract=off",
     "-fno-math-errno",
     "-fno-wrapv",
@@ -46,8 +47,8 @@ def flags_for(source: str, msvc: bool) -> list[str]:
     if msvc:  # it has no pragma for the instruction set
         avx2 = source.endswith("_avx2.c") and sysconfig.get_platform() == "win-amd64"
         return [*MSVC_FLAGS, *["/arch:AVX2"] * avx2]
-    # The Cython modules' loops run over two or three objectives, and -O3 makes those slower.
-    return [*UNIX_FLAGS, "-O3" if source.startswith("src_c") else "-O2"]
+    # The Cython modules' loops run over two or three objectives: too few to vectorise.
+    return [*UNIX_FLAGS, *["-fno-tree-vectorize"] * (not source.startswith("src_c"))]
 
 
 class BuildCore(build_ext):

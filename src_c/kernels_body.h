@@ -42,6 +42,12 @@ MX_INLINE vec score(mx_scalarizer s, const vec *offsets, const int *list, ptrdif
         } else if (s.kind == MX_TCHEBYCHEFF) {                              \
             s.kind = MX_TCHEBYCHEFF;                                        \
             statement;                                                      \
+        } else if (s.kind == MX_WEIGHTED_SUM && s.n_obj == 3) {             \
+            s.kind = MX_WEIGHTED_SUM, s.n_obj = 3;                          \
+            statement;                                                      \
+        } else if (s.kind == MX_WEIGHTED_SUM && s.n_obj == 4) {             \
+            s.kind = MX_WEIGHTED_SUM, s.n_obj = 4;                          \
+            statement;                                                      \
         } else {                                                            \
             statement;                                                      \
         }                                                                   \

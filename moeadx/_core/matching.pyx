@@ -169,8 +169,13 @@ cdef class StableMatching(Group):
 cdef class Interrelationship(Group):
     """IR: each candidate applies to a few near, uncrowded subproblems, which take their best."""
 
-    cdef int applications, most_applicants
-    cdef double* table  # a row for each weight, and one for the squared length plus the crowding
+    cdef int applications, most_applicants, n_columns
+    # A column for each subproblem in `listed`: its weights, and their squared length plus crowding.
+    cdef double* table
+    cdef int* listed
+    cdef double* points  # the candidates on the simplex, in the form that multiplies the table
+    cdef int* nearest  # subproblem to each point
+    cdef unsigned version  # of the weights that `nearest` holds for
     cdef double* best_value
     cdef int* counts
 
@@ -179,47 +184,73 @@ cdef class Interrelationship(Group):
         self.applications = min(applications, subproblems.size)
         self.most_applicants = most_applicants
         self.table = self.store.doubles(None, (subproblems.n_obj + 1, subproblems.stride))
+        self.listed = self.store.ints(None, subproblems.size, 0, 0)
+        self.points = self.store.doubles(None, (self.n_candidates, subproblems.n_obj + 1), 1.0)
+        self.nearest = self.store.ints(None, self.n_candidates, 0, 0)
         self.best_value = self.store.doubles(None, subproblems.size)
         self.counts = self.store.ints(None, subproblems.size, 0, 0)
 
-    cdef void measure_distances(self, int i) noexcept nogil:
-        """Squared distances from candidate i, put on the simplex, up to a common constant."""
-        cdef int k, m = self.subproblems.n_obj
-        cdef double total = 1e-300
-        cdef double[MX_MAX_OBJECTIVES + 1] point
+    cdef void tabulate(self, int most_crowding) noexcept nogil:
+        cdef size_t k, stride = self.subproblems.stride, m = self.subproblems.n_obj
+        cdef int j
+        cdef double weight, constant
+        self.n_columns = 0
+        for j in range(self.subproblems.size):
+            if self.counts[j] <= most_crowding:
+                constant = 4.0 * self.counts[j]  # crowding comes first: no squared distance is 4
+                for k in range(m):
+                    weight = self.subproblems.directions[k * stride + j]
+                    self.table[k * stride + self.n_columns] = weight
+                    constant += weight * weight
+                self.table[m * stride + self.n_columns] = constant
+                self.listed[self.n_columns] = j
+                self.n_columns += 1
+
+    cdef bint project(self, int i) noexcept nogil:
+        """Updates candidate i's point, and tells whether it moved."""
+        cdef size_t k, m = self.subproblems.n_obj
+        cdef double value, total = 1e-300
+        cdef bint moved = False
+        for k in range(m):
+            total += self.offsets[k * self.stride + i]
+        for k in range(m):
+            value = -2.0 * self.offsets[k * self.stride + i] / total
+            moved |= value != self.points[i * (m + 1) + k]
+            self.points[i * (m + 1) + k] = value
+        return moved
+
+    cdef double* distances(self, int i) noexcept nogil:
+        """From point i to each column: squared, with the crowding, and up to a constant."""
+        cdef int rows = self.subproblems.n_obj + 1
         cdef mx_scalarizer products = mx_scalarizer(
-            MX_WEIGHTED_SUM, m + 1, self.subproblems.stride, self.table, 0.0
+            MX_WEIGHTED_SUM, rows, self.subproblems.stride, self.table, 0.0
         )
-        for k in range(m):
-            total += self.offsets[<size_t>k * self.stride + i]
-        for k in range(m):
-            point[k] = -2.0 * self.offsets[<size_t>k * self.stride + i] / total
-        point[m] = 1.0
         self.store.kernels.score_all(
-            &products, point, self.subproblems.size, self.subproblems.scores
+            &products, self.points + <size_t>i * rows, self.n_columns, self.subproblems.scores
         )
+        return self.subproblems.scores
 
     cdef void match(self) noexcept nogil:
-        cdef int i, j, _application, size = self.subproblems.size
-        cdef size_t k, stride = self.subproblems.stride, m = self.subproblems.n_obj
-        cdef double* distances = self.subproblems.scores
-        cdef double* constant = self.table + m * stride
-        for j in range(size):
-            constant[j], self.counts[j], self.source[j] = 0.0, 0, -1
-            for k in range(m):
-                self.table[k * stride + j] = self.subproblems.directions[k * stride + j]
-                constant[j] += self.table[k * stride + j] * self.table[k * stride + j]
-        for i in range(self.n_candidates):
-            self.measure_distances(i)
-            self.counts[self.store.kernels.argmin(distances, size)] += 1
-        for j in range(size):  # crowding comes first: no squared distance reaches 4
-            constant[j] += 4.0 * self.counts[j]
+        cdef int i, j, column, _application, level = 0, size = self.subproblems.size
+        cdef double* distances
         memset(self.counts, 0, size * sizeof(int))
+        self.tabulate(0)
         for i in range(self.n_candidates):
-            self.measure_distances(i)
+            if self.project(i) or self.version != self.subproblems.version:
+                self.nearest[i] = self.store.kernels.argmin(self.distances(i), size)
+            self.counts[self.nearest[i]] += 1
+        self.version = self.subproblems.version
+        self.tabulate(level)  # only the least crowded subproblems get applications
+        while self.n_columns < self.applications:
+            level += 1
+            self.tabulate(level)
+        for j in range(size):
+            self.counts[j], self.source[j] = 0, -1
+        for i in range(self.n_candidates):
+            distances = self.distances(i)
             for _application in range(self.applications):
-                j = self.store.kernels.argmin(distances, size)
-                distances[j] = INFINITY
+                column = self.store.kernels.argmin(distances, self.n_columns)
+                distances[column], j = INFINITY, self.listed[column]
                 self.counts[j] += 1
                 if self.counts[j] <= self.most_applicants:
                     self.score_candidates(j, i, 1)

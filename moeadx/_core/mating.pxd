@@ -53,31 +53,32 @@ cdef inline void choose_pool(Mating mating, Ticket* ticket) noexcept nogil:
 cdef inline void pick_mates(
     Mating mating, const Ticket* ticket, int count, int* mates
 ) noexcept nogil:
-    """Draws `count` members of the pool, all different if it is large enough."""
+    """Draws two or more members of the pool, all different if it is large enough."""
     cdef int i, position, found = 0, size = mating.size
     cdef const int* members = NULL
     cdef const double* acceptance = NULL
-    cdef uint64_t bits = 0, seen = 0
+    cdef uint64_t bits
     cdef bint refused
     if ticket.local:
         size, acceptance = mating.sizes[ticket.ring], mating.acceptance
         members = mating.neighbors + <size_t>ticket.subproblem * mating.depth
         members += mating.starts[ticket.ring]
+    if acceptance == NULL and size >= count:
+        # The first two without a branch: the second skips over the first.
+        bits = mx_bits(mating.rng)
+        mates[0] = mx_scale_bits(<uint32_t>bits, size)
+        mates[1] = mx_scale_bits(<uint32_t>(bits >> 32), size - 1)
+        mates[1] += mates[1] >= mates[0]
+        found = 2
     while found < count:
-        if bits == 0:
-            bits = mx_bits(mating.rng)
-        position = mx_scale_bits(<uint32_t>bits, size)
-        bits >>= 32
+        bits = mx_bits(mating.rng)
+        position = mates[found] = mx_scale_bits(<uint32_t>bits, size)
         refused = False
+        for i in range(found):
+            refused |= mates[i] == position
+        refused &= size >= count
         if acceptance != NULL:
-            refused, bits = <uint32_t>bits > acceptance[position] * 4294967296.0, 0
-        mates[found] = position
-        if size <= 64:  # a bit for each position
-            refused |= seen >> position & (size >= count)
-            seen |= <uint64_t>(not refused) << position
-        else:
-            for i in range(found):
-                refused |= mates[i] == mates[found]
+            refused |= <uint32_t>(bits >> 32) > acceptance[position] * 4294967296.0
         found += not refused
     if members != NULL:
         for i in range(count):

@@ -16,6 +16,7 @@ cdef class Subproblems:
     cdef double* factors  # what multiplies each offset
     cdef mx_scalarizer scalarizer
     cdef mx_frame frame
+    cdef unsigned version  # changes whenever the weights may have
     cdef bint divide
     cdef double least_weight
     cdef double* ideal

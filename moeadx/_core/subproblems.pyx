@@ -65,6 +65,7 @@ cdef class Subproblems:
         cdef size_t at
         cdef double weight, squares
         self.n_outside = 0
+        self.version += 1
         for j in range(self.size):
             self.n_outside += not self.rows.violation[j] <= self.tolerance[0]
             squares = 0.0

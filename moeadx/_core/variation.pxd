@@ -35,13 +35,13 @@ cdef class Variation:
     cdef int* shuffled  # positions in space.free
 
     cdef int vary(self, Ticket* ticket, double* child) except -1 nogil
-    cdef const double* row(self, int subproblem) noexcept nogil
-    cdef void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil
+    cdef inline const double* row(self, int subproblem) noexcept nogil
+    cdef inline void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil
     cdef void cross(self, const double* own, double rate, double* child) noexcept nogil
     cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil
-    cdef int how_many_mutate(self) noexcept nogil
-    cdef int next_variable(self, int done) noexcept nogil
-    cdef void mutate(self, double* child) noexcept nogil
+    cdef inline int how_many_mutate(self) noexcept nogil
+    cdef inline int next_variable(self, int done) noexcept nogil
+    cdef inline void mutate(self, double* child) noexcept nogil
     cdef void jump(self, double* child) noexcept nogil
     cdef void step(self, double* child) noexcept nogil
     cdef int call_user(self, const Ticket* ticket, double* child) except -1
