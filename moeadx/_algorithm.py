@@ -78,9 +78,10 @@ class Algorithm:
     pbi_penalty: float = _option(5.0, _between(0, 1e6), scalarization=["pbi"])
     least_weight: float = _option(1e-4, _between(1e-12, 1))
     augmentation: float = _option(0.0, _between(0, 1))
-    weights: str = _option("uniform", _one_of("uniform", "reciprocal", "adaptive"))
-    scaling: str = _option("guarded", _one_of("none", "guarded", "population", "robust"))
+    weights: str = _option("uniform", _one_of("uniform", "reciprocal"))
+    scaling: str = _option("guarded", _one_of("none", "guarded", "robust"))
     relaxation: float = _option(0.5, _between(0, 1))
+    archive: bool = _option(True, _checks.flag)
 
     allocation: str = _option("sweep", _one_of("sweep", "dra", "gra", "ira"))
     utility_period: int = _option(50, _whole(1), allocation=["dra"])
@@ -143,6 +144,7 @@ class Algorithm:
 
     cma_groups: int | float | None = _option(None, _or_none(_count))
     cma_sigma: float = _option(0.5, _between(1e-12, 10))
+    cma_shorten: bool = _option(False, _checks.flag)
     cma_share: float | None = _option(None, _or_none(_between(1e-3, 0.95)))
 
     def __post_init__(self) -> None:
@@ -172,11 +174,6 @@ class Algorithm:
                 f"{replacement} needs scalarization='tchebycheff-divide' or 'pbi': under "
                 f"{self.scalarization!r}, an extreme subproblem suits every child best"
             )
-        if self.weights == "adaptive" and self.scalarization in ("tchebycheff", "weighted-sum"):
-            raise ValueError(
-                "weights='adaptive' needs scalarization='tchebycheff-divide' or 'pbi', under "
-                f"which a weight vector is a direction; got {self.scalarization!r}"
-            )
         if self.exploration is None and self.selection in ("ucb-tuned", "ucb-v"):
             raise ValueError(f"selection={self.selection!r} needs a number for exploration, got None")
         if self._uses("min_probability") and self.min_probability * len(self.operators) > 1:
@@ -186,7 +183,7 @@ class Algorithm:
             )
 
     def _uses(self, option: str) -> bool:
-        if option in ("cma_sigma", "cma_share"):
+        if option.startswith("cma_") and option != "cma_groups":
             return self.cma_groups is not None
         parts = _OPTIONS[option].metadata["used_with"]
         return not parts or any(getattr(self, part) in values for part, values in parts.items())

@@ -192,6 +192,7 @@ def build_models(
         *_cma.constants(space.n_free),
         algorithm.cma_sigma,
         algorithm.cma_share or 0.0,
+        algorithm.cma_shorten,
         _cma.decompose,
     )
 
@@ -247,12 +248,11 @@ def build_engine(
         selection=build_selection(algorithm, store, window),
         variation=variation,
         replacement=build_replacement(algorithm, subproblems, space, settings.horizon),
-        archive=Archive(store, archive_limit(size), space.width, shape.n_obj, shape.n_con),
+        archive=Archive(store, archive_limit(size), space.width, shape.n_obj, shape.n_con, not algorithm.archive),
         window=window,
         models=build_models(algorithm, space, subproblems, weights),
         supervisor=Supervisor(store, settings, shape, warm_designs),
         signs=settings.signs(shape.n_obj),
         floors=[-np.inf] * shape.n_ineq + [-settings.eq_tol] * shape.n_eq,
         ceilings=[0.0] * shape.n_ineq + [settings.eq_tol] * shape.n_eq,
-        rescale_period=max(size // 5, 1) if algorithm.scaling == "population" else 0,
     )

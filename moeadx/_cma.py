@@ -23,8 +23,7 @@ def constants(n: int) -> tuple[dict[str, float], Floats]:
     rates = {
         "samples": samples,
         "parents": len(weights),
-        # The axes are refreshed once about a tenth of the covariance is new.
-        "gap": math.ceil(0.1 / (rank_one + rank_mu)),
+        "most_drift": 0.1,
         "mass": mass,
         "sigma": sigma,
         "damping": 1 + 2 * max(0.0, math.sqrt((mass - 1) / (n + 1)) - 1) + sigma,

@@ -20,22 +20,34 @@ def offsets(F: Floats) -> Floats:
     return np.asarray(F / 2 - F.min(axis=0) / 2)
 
 
-def extent(distances: Floats, quantile: float, usual: Floats | float = 0.0) -> Floats:
-    """A quantile of each column, leaving out outliers: those past a wide gap, far beyond `usual`."""
+def extent(distances: Floats, usual: Floats | float = 0.0) -> Floats:
+    """Each column's largest value, leaving out penalties.
+
+    Those lie past a wide gap above both the `usual` size and a compact bulk of the values.
+    """
     ranked = np.sort(distances, axis=0)
-    below = np.maximum(ranked[:-1], usual)
-    gaps = (ranked[1:] / OUTLIER_GAP > below) & (below > 0)
-    gaps[: int(0.1 * len(ranked))] = False
+    below, rows = ranked[:-1], np.arange(len(ranked) - 1)
+    compact = (below / OUTLIER_GAP < ranked[(rows + 1) // 2]) | (below < usual)
+    gaps = compact & (ranked[1:] / OUTLIER_GAP > np.maximum(below, usual))
+    gaps[: len(ranked) // 5] = False
     last = np.vstack([gaps, np.ones(ranked.shape[1], bool)]).argmax(axis=0)
-    return np.asarray(ranked[np.ceil(quantile * last).astype(int), np.arange(ranked.shape[1])])
+    return np.asarray(ranked[last, np.arange(ranked.shape[1])])
+
+
+def divided(distances: Floats, span: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.asarray(np.minimum(distances / np.where(span > 0, span, 1.0), 1e100))
+
+
+def worthwhile(scaled: Floats, rate: float) -> NDArray[np.int32]:
+    """The non-dominated rows, less those that give up far more than they gain: over 1 / rate."""
+    return nondominated(scaled + rate * scaled.sum(axis=1, keepdims=True))
 
 
 def normalized(F: Floats) -> Floats:
     """F with each objective's best at 0 and its worst, outliers apart, at 1."""
     distances = offsets(F)
-    span = extent(distances, 1.0, np.median(distances, axis=0))
-    with np.errstate(over="ignore"):
-        return np.asarray(np.minimum(distances / np.where(span > 0, span, 1.0), 1e100))
+    return divided(distances, extent(distances))
 
 
 def choose(F: Floats, size: int) -> NDArray[np.integer]:

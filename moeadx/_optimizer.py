@@ -124,6 +124,12 @@ class Optimizer:
                 self._search.accept(X, tickets, outcome)
                 self._pending.remove(tickets)
 
+    def add(self, X: Any, F: Any, G: Any = None, *, data: Any = None) -> None:
+        """Like `tell`, for designs `X` (k, n_var) that did not come from `ask`."""
+        with self._alone():
+            X = self._search.settings.variables.designs("X", X)
+            self._search.adopt(X, self._search.given_outcome(("F", "G", "data"), (F, G, data), X))
+
     def pending(self) -> Batch:
         """The designs that were asked for and not yet told."""
         with self._alone():

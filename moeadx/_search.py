@@ -105,8 +105,7 @@ class Search:
         search.warm_designs = len(X)
         if f0 is not None and len(X):
             outcome = search.given_outcome(("f0", "g0", "data"), (f0, g0, None), X)
-            X = np.pad(X, [(0, 0), (0, search.space.width - X.shape[1])])
-            search.accept(X, search.space.adopt(X), outcome, counted=False)
+            search.adopt(X, outcome)
         elif settings.n_obj is not None and not constraints:
             search.build(Shape(settings.n_obj, settings.n_ineq, settings.n_eq))
         return search
@@ -184,6 +183,11 @@ class Search:
             self.early_failures += len(X)
         else:
             self.engine.accept(X, tickets, values, counted)
+
+    def adopt(self, X: Floats, outcome: Outcome) -> None:
+        """Takes in designs that were evaluated elsewhere. They do not count as evaluations."""
+        X = np.pad(X, [(0, 0), (0, self.space.width - X.shape[1])])
+        self.accept(X, self.space.adopt(X), outcome, counted=False)
 
     def archive_rows(self) -> NDArray[np.int32]:
         arrays = self.store.arrays

@@ -30,10 +30,11 @@ class Supervisor:
         if not alive.any():
             return
         distances = _front.offsets(self._arrays["population.f"][alive])
-        self._usual[:] = _front.extent(distances, 0.5)
-        ranges = _front.extent(distances, 1.0)
+        ranges = self._usual[:] = _front.extent(distances)
         if scaling == "guarded" and ranges.max() / GUARDED_RATIO > ranges.min():
             self._rescales[0] = True
+        if self._rescales[0]:
+            self._arrays["subproblems.inverse_scale"][:] = 0.5 / np.clip(np.where(ranges > 0, ranges, 1.0), 1e-300, 1e300)
         for k, values in enumerate(self._arrays["population.g"][alive].T):
             sizes = np.abs(values[values > 0] if (values > 0).any() else values)
             self._arrays["engine.constraint_weights"][k] = 1 / np.clip(np.median(sizes) or 1, 1e-300, 1e300)
@@ -45,30 +46,44 @@ class Supervisor:
         alive = violation < np.inf
         if not alive.any():
             return nfev + size
-        engine.archive.settle_now()
-        front = arrays["archive.f"][arrays["archive.order"][: arrays["archive.count"][0]]]
         interval = max(size, nfev // 16)
-        known = front
         if self._shape.n_con:
             self._tighten(nfev, violation[alive])
             interval = min(interval, max(size, self._settings.horizon // 100))
-            inside = violation <= arrays["subproblems.tolerance"][0]
-            known = np.vstack([front, arrays["population.f"][inside if inside.any() else alive]])
-            if arrays["archive.least_violation"][0] > 0:
-                front = known[_front.nondominated(known)]
-        arrays["subproblems.ideal"][:] = known.min(axis=0)
+        inside = violation <= arrays["subproblems.tolerance"][0]
+        F = arrays["population.f"][inside if inside.sum() > 1 else alive]
+        if self._shape.n_con and arrays["archive.least_violation"][0] == 0 and T.get("arch", 1):
+            rows = arrays["archive.order"][: arrays["archive.count"][0]]
+            best = arrays["archive.f"][rows]
+            F = np.vstack([F, best[best.argmin(axis=0)]])
+        ideal = F.min(axis=0)
+        if not self._shape.n_con:
+            ideal = np.minimum(ideal, arrays["archive.best"])
+        arrays["subproblems.ideal"][:] = ideal
         if self._rescales[0]:
-            self._rescale(front, arrays["population.f"][alive])
+            self._rescale(F / 2 - ideal / 2)
         return nfev + interval if self._rescales[0] or self._shape.n_con else NEVER
 
     def _tighten(self, nfev, violation):
-        pass
+        end = self._settings.algorithm.relaxation * self._settings.horizon
+        tol = self._arrays["subproblems.tolerance"]
+        if self._first_tolerance[0] == 0:
+            self._first_tolerance[0] = tol[0] = max(np.quantile(violation, T.get("q0", 0.5)), 1e-300)
+        left = max(1 - nfev / end, 0) if end else 0
+        tol[0] = self._first_tolerance[0] * left ** T.get("cp", 5)
 
-    def _rescale(self, front: Floats, population: Floats) -> None:
-        span = _front.extent(_front.offsets(front), T.get("q", 0.9), self._usual)
-        if not span.all():
-            span = _front.extent(_front.offsets(population), 0.9, self._usual)
-        scale = self._arrays["subproblems.inverse_scale"]
-        if span.all():
-            scale[:] = 0.5 / np.clip(span, 1e-300, 1e300)
+    def _rescale(self, distances: Floats) -> None:
+        inverse = self._arrays["subproblems.inverse_scale"]
+        old = 0.5 / inverse
+        distances = distances[(distances <= _front.extent(distances, self._usual)).all(axis=1)]
+        if len(distances) == 0:
+            return
+        rows = _front.worthwhile(_front.divided(distances, old), T.get("rate", 0.02))
+        span = distances[rows if len(rows) > 1 else slice(None)].max(axis=0)
+        if span.any():
+            change = np.log(np.clip(span, 1e-300, 1e300)) - np.log(old)
+            common = change.max()
+            slack = np.log(T.get("slack", 4.0))
+            change = common + np.where(span > 0, np.clip(change - common + slack, -np.log(T.get("step", 2.0)), 0), 0)
+            inverse[:] = 0.5 / np.clip(old * np.exp(np.minimum(change, 700)), 1e-300, 1e300)
         self._arrays["subproblems.margin"][0] = T.get("margin", 0.0)

@@ -53,7 +53,9 @@ class _Case(_NamedTuple):
     def run(self, algorithm: _Algorithm, key: tuple[str, str, int]) -> Run:
         start = _time.perf_counter()
         sizes: dict[str, _Any] = {"pop_size": self.pop_size, "max_evals": self.max_evals}
-        result = _minimize(self.problem, algorithm=algorithm, rng=key[2], **sizes)
+        # The archive does not steer an unconstrained search, so an unread one is not kept.
+        solver = algorithm if self.measure == "front" else algorithm.replace(archive=False)
+        result = _minimize(self.problem, algorithm=solver, rng=key[2], **sizes)
         seconds = round(_time.perf_counter() - start, 4)
         F = result.F if self.measure == "front" else result.population.F
         scores = {

@@ -7,6 +7,8 @@
 #define REFERENCE 1.1
 /* Greedy choice costs count * size; a larger choice is left to thinning. */
 #define MAX_GREEDY 2000
+/* Further points add little volume, and choosing by volume would crowd them at the edges. */
+#define MAX_BY_VOLUME 128
 
 static void thin_to(mx_front *front, int count, int size)
 {
@@ -143,15 +145,16 @@ static void stand_in(const mx_front *front, int count, int member, double *short
         const double *p = mx_member(front, i);
         double squares = 0.0;
         for (int k = 0; k < front->n_obj; k++) {
-            double worse = mx_clip(q[k] - p[k], 0.0, 1e100);
-            squares += worse * worse;
+            double apart = mx_max(q[k] - p[k], 0.25 * (p[k] - q[k]));
+            squares += apart * apart;
         }
         shortfall[i] = mx_min(squares, shortfall[i]);
     }
     shortfall[member] = -1.0;
 }
 
-/* Keep adding the member that is furthest from being dominated by any chosen one. */
+/* Keep adding the member that is furthest from all chosen ones. Where the member is the worse of
+ * two, the distance counts for less, so that stragglers are not preferred. */
 static void add_by_shortfall(mx_front *front, int count, int size)
 {
     double *shortfall = front->columns;
@@ -182,7 +185,7 @@ void mx_front_choose(mx_front *front, int count, int size)
     } else {
         mx_front_pin_extremes(front, count);
         if (front->n_obj == 3)
-            add_by_volume(front, count, size);
+            add_by_volume(front, count, size < MAX_BY_VOLUME ? size : MAX_BY_VOLUME);
         add_by_shortfall(front, count, size);
     }
     for (int i = 0; i < count; i++)

@@ -27,6 +27,7 @@ cdef class Archive:
     cdef Rows rows
     cdef mx_front front
     cdef readonly int limit
+    cdef bint only_bests
     cdef int capacity, n_obj
     cdef int* order  # of the rows: settled members, newcomers, free rows
     cdef int* count

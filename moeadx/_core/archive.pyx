@@ -13,7 +13,8 @@ import numpy as np
 cdef class Archive:
     """Newcomers that no settled member dominates pile up, and are then settled in one go."""
 
-    def __init__(self, Store store, limit, width, n_obj, n_con):
+    def __init__(self, Store store, limit, width, n_obj, n_con, only_bests):
+        self.only_bests = only_bests
         self.store, self.limit, self.capacity, self.n_obj = store, limit, 2 * limit, n_obj
         self.rows = Rows(store, "archive", self.capacity, width, n_obj, n_con)
         self.order = store.ints(
@@ -35,6 +36,7 @@ cdef class Archive:
     cdef void consider(self, const Design* design, bint valued) noexcept nogil:
         cdef double[MX_MAX_OBJECTIVES] point
         cdef int k
+        cdef bint is_best = False
         if design.violation > self.violation[0]:
             return
         if design.violation < self.violation[0]:
@@ -44,9 +46,11 @@ cdef class Archive:
             self.rebuild()
         for k in range(self.n_obj):
             if design.f[k] <= self.best[k]:
-                self.best[k], valued = design.f[k], True
+                self.best[k], is_best = design.f[k], True
             point[k] = design.f[k] + self.grain[k]
-        if mx_front_covers(&self.front, design.f if valued else &point[0]):
+        if self.only_bests and not is_best:
+            return
+        if mx_front_covers(&self.front, design.f if valued or is_best else &point[0]):
             return
         self.rows.put(self.order[self.count[0]], design)
         self.count[0] += 1
@@ -66,10 +70,6 @@ cdef class Archive:
     cdef void rebuild(self) noexcept nogil:
         self.settled[0] = min(self.settled[0], self.count[0])
         mx_front_index(&self.front, self.settled[0])
-
-    def settle_now(self):
-        with nogil:
-            self.settle()
 
 
 def reduce_front(F, int limit, bint choose):

@@ -19,11 +19,13 @@ cdef class Models:
     """
 
     def __init__(
-        self, Space space, Subproblems subproblems, groups, rates, weights, sigma, share, decompose
+        self, Space space, Subproblems subproblems, groups, rates, weights, sigma, share, shorten,
+        decompose,
     ):
         cdef Store store = space.store
         self.store, self.space, self.subproblems = store, space, subproblems
         self.rates, self.first_sigma, self.share, self.decompose = rates, sigma, share, decompose
+        self.shorten = shorten
         self.count, self.n, self.width = groups.max() + 1, space.n_free, padded(space.n_free)
         count, matrices = self.count, (self.count, self.n, self.width)
         self.weights = store.doubles(None, self.rates.parents, weights)
@@ -32,29 +34,35 @@ cdef class Models:
         self.collected = store.ints("cma.collected", count, 0, self.rates.samples - 1)
         self.epoch = store.counters("cma.epoch", count)
         self.age = store.counters("cma.age", count)
+        self.drift = store.doubles("cma.drift", count)
         self.sigma = store.doubles("cma.sigma", count)
         self.mean = store.doubles("cma.mean", (count, space.width))
         self.paths = store.doubles("cma.paths", (count, 2, self.width))
         self.covariance = store.doubles("cma.covariance", matrices)
         self.axes = store.doubles("cma.axes", matrices)
         self.whitening = store.doubles("cma.whitening", matrices)
-        self.samples = Rows(
-            store, "cma.samples", count * self.rates.samples, space.width, subproblems.n_obj, 0
-        )
+        rows = count * (self.rates.samples + 1)
+        self.samples = Rows(store, "cma.samples", rows, space.width, subproblems.n_obj, 0)
         self.drawing = store.ints("cma.drawing", 1, 0, count - 1)
         self.left = store.ints("cma.left", 1, 0, self.rates.samples)
         self.debt = store.doubles("cma.debt", 1)
+        self.quality = store.doubles("cma.quality", 2, [1.0, 1e-3])
         self.steps = store.doubles(None, (self.rates.parents + 1, self.width))
         self.work = store.doubles(None, (2, self.width))
 
     cdef bint is_due(self) noexcept nogil:
         """Whether the next design is a sample, before any subproblem is allocated."""
+        cdef double lead
         if self.share > 0.0:
-            self.debt[0] += self.share
+            lead = self.quality[1] / (self.quality[0] + self.quality[1])
+            self.debt[0] += mx_clip(lead * lead * 2.0, self.share, 0.5 if self.share < 0.5 else self.share)
             if self.left[0] == 0 and self.debt[0] >= self.rates.samples:
                 self.debt[0] -= self.rates.samples
                 self.begin_generation((self.drawing[0] + 1) % self.count)
         return self.left[0] > 0
+
+    cdef void learn(self, bint sampled, double reward) noexcept nogil:
+        self.quality[sampled] += 0.003 * (sqrt(reward) + 1e-100 - self.quality[sampled])
 
     cdef bint claims(self, int subproblem) noexcept nogil:
         """Whether the allocated subproblem is a model's, which then begins a generation."""
@@ -71,6 +79,10 @@ cdef class Models:
         if self.subproblem[model] < 0:
             self.restart(model)
         self.drawing[0], self.left[0] = model, self.rates.samples
+        # Taken now: later it may be one of the samples, which would then count twice.
+        cdef Design incumbent = self.subproblems.rows.at(self.subproblem[model])
+        if self.collected[model] == 0:
+            self.samples.put(<size_t>model * (self.rates.samples + 1), &incumbent)
 
     cdef void restart(self, int model) noexcept nogil:
         """Moves to another of the group's subproblems, if it has another."""
@@ -95,6 +107,7 @@ cdef class Models:
         memcpy(self.axes + model * block, covariance, block * sizeof(double))
         memcpy(self.whitening + model * block, covariance, block * sizeof(double))
         self.sigma[model], self.age[model], self.collected[model] = self.first_sigma, 0, 0
+        self.drift[model] = 0.0
         self.epoch[model] += 1
 
     cdef void sample(self, double* x, Ticket* ticket) noexcept nogil:
@@ -121,13 +134,15 @@ cdef class Models:
         cdef bint healthy = True
         if ticket.epoch != self.epoch[model] or ticket.subproblem != self.subproblem[model]:
             return 0
-        self.samples.put(<size_t>model * self.rates.samples + self.collected[model], design)
-        self.collected[model] = (self.collected[model] + 1) % self.rates.samples
+        self.collected[model] += 1
+        self.samples.put(<size_t>model * (self.rates.samples + 1) + self.collected[model], design)
+        self.collected[model] %= self.rates.samples
         if self.collected[model]:
             return 0
         self.select_steps(model)
         self.adapt(model)
-        if self.age[model] % self.rates.gap == 0:
+        if not self.drift[model] < self.rates.most_drift:
+            self.drift[model] = 0.0
             with gil:
                 healthy = self.refresh_axes(model)
         if not healthy or self.has_stalled(model):
@@ -146,10 +161,7 @@ cdef class Models:
         cdef int subproblem = self.subproblem[model], outside = count
         cdef const double* mean = self.mean + <size_t>model * self.space.width
         for i in range(count):
-            if i == 0:
-                designs[i] = self.subproblems.rows.at(subproblem)
-            else:
-                designs[i] = self.samples.at(<size_t>model * self.rates.samples + i - 1)
+            designs[i] = self.samples.at(<size_t>model * count + i)
             if designs[i].violation <= self.subproblems.tolerance[0]:
                 ranked[inside] = mx_item(self.subproblems.score(designs + i, subproblem), i)
                 inside += 1
@@ -165,6 +177,19 @@ cdef class Models:
                     (designs[ranked[rank].index].x[j] - mean[j])
                     / ((self.space.high[j] - self.space.low[j]) * self.sigma[model])
                 )
+            if self.shorten and ranked[rank].index == 0:
+                self.shorten_step(model, self.steps + <size_t>(rank + 1) * self.width)
+
+    cdef void shorten_step(self, int model, double* step) noexcept nogil:
+        """Cuts the incumbent's step to the length of a long sample, or it would blow up sigma."""
+        cdef const double* whitening = self.whitening + <size_t>model * self.n * self.width
+        cdef double squares = 0.0, longest = sqrt(self.n) + 2.0 * self.n / (self.n + 2.0)
+        cdef int i
+        self.store.kernels.mix_rows(self.work, 0.0, whitening, step, self.n, self.width)
+        for i in range(self.n):
+            squares += self.work[i] * self.work[i]
+        if squares > longest * longest:
+            self.store.kernels.mix_rows(step, longest / sqrt(squares), step, step, 0, self.width)
 
     cdef void adapt(self, int model) noexcept nogil:
         """CMA paper, eqs. 14 to 16."""
@@ -176,7 +201,7 @@ cdef class Models:
         cdef double* move = self.work
         cdef double* whitened = self.work + width
         cdef double[MOST_SAMPLES] factors
-        cdef double keep, push, length = 0.0
+        cdef double keep, push, length = 0.0, stride = 0.0
         self.age[model] += 1
         self.epoch[model] += 1
         self.store.kernels.mix_rows(move, 0.0, self.steps + width, self.weights, r.parents, width)
@@ -189,6 +214,9 @@ cdef class Models:
             )
             sigma_path[i] = (1.0 - r.sigma) * sigma_path[i] + push * whitened[i]
             length += sigma_path[i] * sigma_path[i]
+            stride += whitened[i] * whitened[i]
+        # An injected incumbent can lie far off, and then changes the covariance far more.
+        self.drift[model] += (r.rank_one + r.rank_mu) * mx_max(stride * r.mass / self.n, 1.0)
         length = sqrt(length) / r.expected_norm
         cdef bint steady = length < (1.4 + 2.0 / (self.n + 1)) * sqrt(
             1.0 - pow(1.0 - r.sigma, 2.0 * self.age[model])

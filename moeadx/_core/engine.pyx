@@ -71,7 +71,7 @@ cdef class Engine:
     cdef Models models  # None without CMA-ES
     cdef object supervisor
 
-    cdef int n_obj, n_con, rescale_period
+    cdef int n_obj, n_con
     cdef double* signs
     cdef double* floors  # a constraint holds between its floor and its ceiling
     cdef double* ceilings
@@ -86,7 +86,7 @@ cdef class Engine:
     def __init__(
         self, *, Space space, Subproblems subproblems, Allocation allocation, Selection selection,
         Variation variation, Replacement replacement, Archive archive, Window window,
-        Models models, supervisor, signs, floors, ceilings, rescale_period,
+        Models models, supervisor, signs, floors, ceilings,
     ):
         cdef Store store = space.store
         self.store, self.space, self.subproblems = store, space, subproblems
@@ -95,7 +95,6 @@ cdef class Engine:
         self.window, self.models, self.supervisor = window, models, supervisor
         self.history = History(subproblems, archive, variation.count + (models is not None))
         self.n_obj, self.n_con = subproblems.n_obj, subproblems.n_con
-        self.rescale_period = rescale_period
         self.signs = store.doubles(None, self.n_obj, signs)
         self.floors = store.doubles(None, self.n_con, floors)
         self.ceilings = store.doubles(None, self.n_con, ceilings)
@@ -183,8 +182,6 @@ cdef class Engine:
                 self.archive.offer(&design, reward > 0.0)
             if ticket.operator != SAMPLED:
                 self.credit(&design, ticket, reward)
-        if self.rescale_period and self.evaluations[0] % self.rescale_period == 0:
-            self.subproblems.scale_to_population()
         if self.evaluations[0] >= self.history.due[0]:
             self.history.record(self.evaluations[0])
         if self.evaluations[0] >= self.review_due[0]:
@@ -197,6 +194,8 @@ cdef class Engine:
         cdef int64_t* tally = self.history.tally
         tally[ticket.operator] += 1
         tally[self.history.n_operators + ticket.operator] += reward > 0.0
+        if self.models is not None:
+            self.models.learn(ticket.operator == self.variation.count, reward)
         if ticket.operator == self.variation.count:
             return self.models.collect(design, ticket)
         if self.window is not None:
@@ -222,8 +221,6 @@ cdef class Engine:
                 design.violation = self.subproblems.rows.violation[j] = self.violation_of(design.g)
                 self.archive.offer(&design, True)
         self.review()
-        if self.rescale_period:
-            self.subproblems.scale_to_population()
         return self.spread_warm_start()
 
     cdef int spread_warm_start(self) except -1:

@@ -33,7 +33,6 @@ cdef class Subproblems:
 
     cdef void rebuild(self) noexcept nogil
     cdef void refresh(self) noexcept nogil
-    cdef void scale_to_population(self) noexcept nogil
     cdef void unit_directions(self, double* out) noexcept nogil
     cdef void move_ideal(self, const Design* design) noexcept nogil
     cdef double score(self, const Design* design, int j) noexcept nogil

@@ -8,7 +8,6 @@ from .native cimport (
     MX_PBI,
     MX_TCHEBYCHEFF,
     MX_WEIGHTED_SUM,
-    mx_clip,
     mx_max,
     mx_min,
     mx_offsets,
@@ -91,20 +90,6 @@ cdef class Subproblems:
             for j in range(self.size):
                 if not self.rows.violation[j] <= self.tolerance[0]:
                     self.bar[j] = INFINITY
-
-    cdef void scale_to_population(self) noexcept nogil:
-        """Measures each objective between the ideal point and the population's worst."""
-        cdef int j, k
-        cdef double worst
-        cdef const double* column
-        for k in range(self.n_obj):
-            worst, column = -INFINITY, self.columns + <size_t>k * self.stride
-            for j in range(self.size):
-                if column[j] > worst and column[j] < INFINITY:
-                    worst = column[j]
-            if worst > self.ideal[k]:
-                self.inverse_scale[k] = 1.0 / mx_clip(worst - self.ideal[k], 1e-300, 1e300)
-        self.refresh()
 
     cdef void unit_directions(self, double* out) noexcept nogil:
         """The weight vectors at length one, by objective."""

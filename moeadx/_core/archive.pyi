@@ -1,0 +1,11 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Floats
+from .store import Store
+
+class Archive:
+    limit: int
+    def __init__(self, store: Store, limit: int, width: int, n_obj: int, n_con: int, only_bests: bool) -> None: ...
+
+def reduce_front(F: Floats, limit: int, choose: bool) -> NDArray[np.int32]: ...

@@ -1,0 +1,13 @@
+from .window import Window
+
+class Credit:
+    def __init__(self, window: Window) -> None: ...
+
+class RankDecay(Credit):
+    def __init__(self, window: Window, decay: float) -> None: ...
+
+class SumOfRanks(Credit):
+    def __init__(self, window: Window, decay: float) -> None: ...
+
+class Trimmed(Credit):
+    def __init__(self, window: Window, fraction: float) -> None: ...

@@ -1,0 +1,18 @@
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._checks import Floats
+from .credit import Trimmed
+from .store import Store
+
+class Mating:
+    n_rings: int
+    def __init__(self, store: Store, neighbors: NDArray[np.intp], in_line: bool, rings: list[tuple[int, int]], locality: float, acceptance: Floats | None) -> None: ...
+
+class BanditRings(Mating):
+    def __init__(self, credit: Trimmed, exploration: float | None, *arguments: Any) -> None: ...
+
+class Ensemble(Mating):
+    def __init__(self, store: Store, period: int, *arguments: Any) -> None: ...

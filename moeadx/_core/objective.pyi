@@ -1,0 +1,15 @@
+from collections.abc import Callable
+from typing import Any
+
+from .._checks import Floats
+from .space import Space
+
+def capsule_addresses(capsule: object) -> tuple[int, int]: ...
+
+class Objective:
+    def __init__(self, function: int, data: int, owner: object, n_var: int, n_out: int) -> None: ...
+    def evaluate_rows(self, X: Floats) -> Floats: ...
+
+class PythonObjective(Objective):
+    interrupted: bool
+    def __init__(self, space: Space, fun: Callable[[Floats], Any], read: Callable[[Any, int], Floats], recover: Callable[[Exception, Floats], Any], n_obj: int, n_out: int, plain: bool) -> None: ...

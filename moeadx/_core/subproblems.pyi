@@ -1,0 +1,11 @@
+from .._checks import Floats
+from .store import Store
+
+KINDS: dict[str, int]
+
+class Subproblems:
+    size: int
+    n_obj: int
+    n_con: int
+    stride: int
+    def __init__(self, store: Store, weights: Floats, width: int, n_con: int, scalarization: str, least_weight: float, penalty: float = ..., augmentation: float = ...) -> None: ...

@@ -1,0 +1,16 @@
+from collections.abc import Callable, Sequence
+
+from .._checks import Floats
+from .mating import Mating
+from .space import Space
+from .subproblems import Subproblems
+from .window import Window
+
+OPERATORS: dict[str, int]
+
+class ScaleFactor:
+    def __init__(self, window: Window, start: float, spread: float, power: float) -> None: ...
+
+class Variation:
+    count: int
+    def __init__(self, space: Space, subproblems: Subproblems, mating: Mating, operators: Sequence[str | Callable[[Floats], Floats]], *, scale: float, adaptive: ScaleFactor | None, pull: float, crossover_rate: float, crossover_eta: float, mutation_counts: Floats, mutation_eta: float, bounded: bool) -> None: ...

@@ -1,0 +1,7 @@
+from .store import Store
+
+class Window:
+    capacity: int
+    n_operators: int
+    n_rings: int
+    def __init__(self, store: Store, capacity: int, n_operators: int, n_rings: int) -> None: ...

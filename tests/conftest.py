@@ -1,0 +1,56 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+# Last on the path, so that an installed moeadx is the one under test.
+sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[1])]
+
+import moeadx
+
+
+@pytest.fixture(params=moeadx.algorithms.names())
+def algorithm(request):
+    return request.param
+
+
+@pytest.fixture(params=moeadx.cpu.targets())
+def target(request):
+    before = moeadx.cpu.target()
+    moeadx.cpu.set_target(request.param)
+    yield request.param
+    moeadx.cpu.set_target(before)
+
+
+@pytest.fixture
+def spawn(tmp_path):
+    """Starts Python in an empty folder, with the moeadx under test."""
+    path = os.pathsep.join([str(Path(moeadx.__file__).parents[1]), str(Path(__file__).parent)])
+    started = []
+
+    def start(*arguments, **variables):
+        environment = {**os.environ, "PYTHONPATH": path, "MPLBACKEND": "agg", **variables}
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        command = [sys.executable, *map(str, arguments)]
+        started.append(subprocess.Popen(command, cwd=tmp_path, env=environment, **pipes))
+        return started[-1]
+
+    yield start
+    for process in started:
+        process.kill()
+        process.communicate()
+
+
+@pytest.fixture
+def python(spawn):
+    """Runs Python to its end, and returns what it printed."""
+
+    def run(*arguments, status=0, **variables):
+        process = spawn(*arguments, **variables)
+        out, err = process.communicate(timeout=300)
+        assert process.returncode == status, err
+        return out + err
+
+    return run

@@ -1,0 +1,46 @@
+import numpy as np
+
+import moeadx
+
+BOUNDS = [(-2, 2), (-2, 2)]
+
+
+def two_bowls(x):
+    """Its Pareto set is 0 <= x0 <= 1, x1 = 0."""
+    return x[0] * x[0] + x[1] * x[1], (x[0] - 1) * (x[0] - 1) + x[1] * x[1]
+
+
+def two_bowls_rows(X):
+    return np.column_stack(two_bowls(X.T))
+
+
+def solve(fun=two_bowls, bounds=BOUNDS, **options):
+    return moeadx.minimize(fun, bounds, **{"pop_size": 20, "max_evals": 1500, "rng": 1, **options})
+
+
+def recording(fun):
+    def recorded(x, *args):
+        recorded.calls.append(x.copy())
+        return fun(x, *args)
+
+    recorded.calls = []
+    return recorded
+
+
+def assert_same(a, b):
+    assert a.nfev == b.nfev
+    for ours, theirs in (a, b), (a.population, b.population), (a.archive, b.archive):
+        for name in "XFG":
+            np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
+    np.testing.assert_array_equal(a.history.usage, b.history.usage)
+
+
+def dominated(F, by=None):
+    """By brute force."""
+    by = F if by is None else by
+    return np.array([((by <= f).all(axis=1) & (by < f).any(axis=1)).any() for f in F], bool)
+
+
+def bowls_igd(F):
+    t = np.linspace(0, 1, 200)
+    return moeadx.indicators.igd(F, np.column_stack([t**2, (1 - t) ** 2]))
