@@ -1,5 +1,6 @@
 """What the benchmarks share: timing in turn, and printing tables."""
 
+import sys
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -38,3 +39,12 @@ def in_turn(
 def ratio(slow: np.ndarray, fast: np.ndarray) -> float:
     """The median of each round's ratio."""
     return float(np.median(slow / fast))
+
+
+def run_sections(*sections: Callable[[], None]) -> None:
+    """Runs those that the command line names, or all."""
+    named = {section.__name__.strip("_"): section for section in sections}
+    if not set(sys.argv[1:]) <= set(named):
+        sys.exit(f"the sections are {', '.join(named)}; got {' '.join(sys.argv[1:])}")
+    for name in sys.argv[1:] or named:
+        named[name]()

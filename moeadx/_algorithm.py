@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -68,11 +68,11 @@ def _option(default: Any, check: Check, **used_with: Sequence[Any]) -> Any:
     return field(default=default, metadata={"check": check, "used_with": used_with})
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Algorithm:
     """A choice of parts. Get one from `moeadx.algorithms`; docs/algorithms.md lists the options."""
 
-    name: str = field(default="custom", compare=False)
+    name: str = "custom"
 
     scalarization: str = _option("tchebycheff", _one_of(*KINDS))
     pbi_penalty: float = _option(5.0, _between(0, 1e6), scalarization=["pbi"])
@@ -80,7 +80,7 @@ class Algorithm:
     augmentation: float = _option(0.0, _between(0, 1))
     weights: str = _option("uniform", _one_of("uniform", "reciprocal"))
     scaling: str = _option("guarded", _one_of("none", "guarded", "robust"))
-    relaxation: float = _option(0.5, _between(0, 1))
+    relaxation: float = _option(0.4, _between(0, 1))
     archive: bool = _option(True, _checks.flag)
 
     allocation: str = _option("sweep", _one_of("sweep", "dra", "gra", "ira"))
@@ -201,6 +201,18 @@ class Algorithm:
                     f"{option} would have no effect here: it needs {needs or 'cma_groups'}"
                 )
         return changed
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        """The options in use. A count of 1 is not a share of 1.0, so numbers go by their text."""
+        used = {name: getattr(self, name) for name in _OPTIONS if self._uses(name)}
+        return (used.pop("operators"), repr(used))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Algorithm) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key[1])
 
     def __repr__(self) -> str:
         shown = [

@@ -96,6 +96,13 @@ class Evaluation:
             output = (output,)
         elif not isinstance(output, tuple | list) or len(output) != len(parts):
             raise ValueError(f"fun must return ({', '.join(parts)}), got {_checks.shown(output)}")
+        elif count == 1 and isinstance(output[0], float):
+            if np.isnan(output[0]):
+                return FAILED
+            raise ValueError(
+                f"fun must return ({', '.join(parts)}), with the objectives as one sequence; "
+                f"got {_checks.shown(output)}"
+            )
         if self.side_data:
             data = side_rows("fun's side data", output[-1], count) if self.batched else [output[-1]]
         F = self._objectives(output[0], count)

@@ -21,7 +21,7 @@ class Supervisor:
         self._arrays, self._settings, self._shape = store.arrays, settings, shape
         self._usual = store.add("supervisor.usual", shape.n_obj)
         self._rescales = store.add("supervisor.rescales", 1)
-        self._first_tolerance = store.add("supervisor.first_tolerance", 1)
+        self._first_tolerance = store.add("supervisor.first_tolerance", 2)
 
     def calibrate(self, engine: Engine) -> None:
         alive = self._arrays["population.violation"] < np.inf
@@ -46,11 +46,11 @@ class Supervisor:
         alive = violation < np.inf
         if not alive.any():
             return nfev + size
-        interval = max(size, nfev // 16)
+        interval = max(size, nfev // 8)
         if self._shape.n_con:
-            self._tighten(nfev, violation[alive])
-            interval = min(interval, max(size, self._settings.horizon // 100))
-        inside = violation <= arrays["subproblems.tolerance"][0]
+            self._tighten(nfev, violation)
+            interval = min(interval, max(size, self._settings.horizon // 50))
+        inside = violation <= arrays["subproblems.tolerance"]
         F = arrays["population.f"][inside if inside.sum() > 1 else alive]
         if self._shape.n_con and arrays["archive.least_violation"][0] == 0 and T.get("arch", 1):
             rows = arrays["archive.order"][: arrays["archive.count"][0]]
@@ -61,18 +61,25 @@ class Supervisor:
             ideal = np.minimum(ideal, arrays["archive.best"])
         arrays["subproblems.ideal"][:] = ideal
         if self._rescales[0]:
-            self._rescale(F / 2 - ideal / 2)
+            self._rescale(F / 2 - ideal / 2, nfev / size)
         return nfev + interval if self._rescales[0] or self._shape.n_con else NEVER
 
     def _tighten(self, nfev, violation):
         end = self._settings.algorithm.relaxation * self._settings.horizon
-        tol = self._arrays["subproblems.tolerance"]
-        if self._first_tolerance[0] == 0:
-            self._first_tolerance[0] = tol[0] = max(np.quantile(violation, T.get("q0", 0.5)), 1e-300)
-        left = max(1 - nfev / end, 0) if end else 0
-        tol[0] = self._first_tolerance[0] * left ** T.get("cp", 5)
+        tol, first = self._arrays["subproblems.tolerance"], self._first_tolerance
+        t = nfev / end if end else 1
+        push, k = T.get("push", 0.4), T.get("k", 2)
+        if first[0] == 0:
+            first[0] = max(np.quantile(violation[violation < np.inf], 0.5), 1e-300)
+        tol[:] = first[0] * max(1 - t / T.get("fast", 0.25), 0) ** 5
+        if t < push:
+            tol[1::k] = 1e305
+        else:
+            if first[1] == 0:
+                first[1] = max(violation[violation < np.inf].max(), 1e-300)
+            tol[1::k] = first[1] * (max(1 - t, 0) / (1 - push)) ** T.get("cp", 5)
 
-    def _rescale(self, distances: Floats) -> None:
+    def _rescale(self, distances: Floats, generations: float) -> None:
         inverse = self._arrays["subproblems.inverse_scale"]
         old = 0.5 / inverse
         distances = distances[(distances <= _front.extent(distances, self._usual)).all(axis=1)]
@@ -83,7 +90,6 @@ class Supervisor:
         if span.any():
             change = np.log(np.clip(span, 1e-300, 1e300)) - np.log(old)
             common = change.max()
-            slack = np.log(T.get("slack", 4.0))
-            change = common + np.where(span > 0, np.clip(change - common + slack, -np.log(T.get("step", 2.0)), 0), 0)
+            slack = np.log(1 + 3 * np.exp(-generations / T.get("gens", 100)))
+            change = common + np.where(span > 0, np.clip(change - common + slack, -np.log(T.get("step", 4.0)), 0), 0)
             inverse[:] = 0.5 / np.clip(old * np.exp(np.minimum(change, 700)), 1e-300, 1e300)
-        self._arrays["subproblems.margin"][0] = T.get("margin", 0.0)

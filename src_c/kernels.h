@@ -20,7 +20,7 @@ typedef struct {
 
 /* Turns objectives into the offsets that are scalarised. */
 typedef struct {
-    const double *origin, *inverse_scale;
+    const double *ideal, *inverse_scale;
     double augmentation; /* this share of the sum of the offsets is added to each */
 } mx_frame;
 
@@ -74,7 +74,7 @@ MX_INLINE void mx_offsets(const mx_frame *frame, const double *f, int n_obj, dou
 {
     double sum = 0.0;
     for (int k = 0; k < n_obj; k++) {
-        offsets[k] = mx_clip((f[k] - frame->origin[k]) * frame->inverse_scale[k], 0.0, MX_FAR);
+        offsets[k] = mx_clip((f[k] - frame->ideal[k]) * frame->inverse_scale[k], 0.0, MX_FAR);
         sum += offsets[k];
     }
     if (frame->augmentation > 0.0)

@@ -138,7 +138,7 @@ MX_INLINE void fill_own(mx_scalarizer s, mx_frame frame, const double *objective
         vec sum = vec_splat(0.0);
         for (int k = 0; k < s.n_obj; k++) {
             vec f = vec_load(objectives + (size_t)k * s.stride + at);
-            f = vec_mul(vec_sub(f, vec_splat(frame.origin[k])), vec_splat(frame.inverse_scale[k]));
+            f = vec_mul(vec_sub(f, vec_splat(frame.ideal[k])), vec_splat(frame.inverse_scale[k]));
             offsets[k] = vec_min(vec_max(f, vec_splat(0.0)), vec_splat(MX_FAR));
             sum = vec_add(sum, offsets[k]);
         }

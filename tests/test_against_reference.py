@@ -61,15 +61,16 @@ def test_bandits_make_the_same_choices(name):
 def test_priorities_are_the_same(allocation, problem):
     period = {"utility_period" if allocation == "dra" else "probability_period": 4}
     step = Lockstep(algorithms.gra(allocation=allocation, **period), problem)
-    updated_at = 1
+    updated_at, variety = 1, set()
     for _ in range(800):
         (ticket,) = step.ask()
         if step.arrays["allocation.passes"][0] == updated_at + 4:
             updated_at += 4
             step.reference.update_priorities()
+            variety.update(step.reference.priority)
         assert step.arrays["allocation.priority"].tolist() == step.reference.priority
         step.tell(ticket)
-    assert updated_at > 12 and len(set(step.reference.priority)) > 1
+    assert updated_at > 12 and len(variety) > 3
 
 
 @pytest.mark.parametrize("name", ["pm", "ap"])
@@ -111,8 +112,8 @@ def test_tournaments_have_the_same_distribution():
 
 
 def test_cauchy_scale_has_the_same_distribution():
-    step = Lockstep(algorithms.lsias(neighbors=8, **UNLIMITED))
-    for _ in range(60):
+    step = Lockstep(algorithms.lsias(neighbors=8, window=100, **UNLIMITED))
+    while not all(any(e.operator == i and e.reward for e in step.reference.window) for i in range(4)):
         step.tell(step.ask()[0])
     tickets = step.ask(6000)[2000:]  # by then the centres have settled on the power means
     for _ in range(500):
@@ -146,7 +147,7 @@ def test_children_have_the_same_distribution(options):
 
 
 def test_cma_update_is_the_same():
-    step = Lockstep(algorithms.cma(cma_groups=1, cma_sigma=0.5, **UNLIMITED), "ZDT1")
+    step = Lockstep(algorithms.cma(cma_groups=1, neighbors=6, **UNLIMITED), "ZDT1")
     model, ranked, arrays = None, [], step.arrays
     while model is None or model.generation < 12:
         (ticket,) = step.ask()

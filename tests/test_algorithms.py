@@ -20,7 +20,7 @@ def test_a_count_and_a_share_differ():
 @pytest.mark.parametrize(
     "name, options",
     [
-        ("frrmab", {"decay": 0.5}),
+        ("frrmab", {"decay": 0.0, "window": 500}),
         ("frrmab", {"exploration": 0.5}),
         ("frrmab", {"window": 2}),
         ("frrmab", {"k": -0.5}),
@@ -38,7 +38,7 @@ def test_a_count_and_a_share_differ():
         ("ira", {"cma_groups": 2}),
         ("cma", {"cma_groups": 1.0}),
         ("ens", {"ensemble_sizes": [6, 12]}),
-        ("agr", {"global_reach": 0.1}),
+        ("agr", {"global_reach": 0.01}),
         ("ir", {"related_subproblems": 1}),
     ],
     ids=str,

@@ -69,8 +69,8 @@ def test_known_optima_lie_on_the_front(name):
     problem = problems.get(name, **({"distance_bias": 1} if name == "BT2" else {}))
     steps = np.linspace(0, 1, 2001 if problem.n_obj == 2 else 41)
     positions = np.stack(np.meshgrid(*[steps] * (problem.n_obj - 1)), -1).reshape(-1, problem.n_obj - 1)
-    if name in ("DTLZ4", "BT3"):
-        positions **= 0.01 if name == "DTLZ4" else 50
+    if name in (bias := {"DTLZ4": 100, "BT3": 0.02, "UF7": 0.2}):
+        positions **= 1 / bias[name]
     if name == "BT4":
         problem = problems.get(name, position_bias=1)
     F, front = problem([pareto_set(problem, p) for p in positions]), problem.pareto_front(1500)

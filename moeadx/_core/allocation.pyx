@@ -59,7 +59,7 @@ cdef class Adaptive(Allocation):
         )
         for j in range(self.size):
             now = self.subproblems.value[j]
-            if self.past_violation[j] > self.subproblems.tolerance[0]:
+            if self.past_violation[j] > self.subproblems.tolerance[j]:
                 now = relative_gain(self.past_violation[j], self.subproblems.rows.violation[j])
             else:
                 now = relative_gain(self.gains[j], now) if relative else self.gains[j] - now

@@ -4,7 +4,17 @@ cimport cython
 from libc.math cimport INFINITY, exp, pow, sqrt
 from libc.string cimport memcpy, memset
 
-from .native cimport mx_below, mx_clip, mx_item, mx_max, mx_min, mx_normal, mx_order, padded
+from .native cimport (
+    mx_below,
+    mx_clip,
+    mx_item,
+    mx_max,
+    mx_min,
+    mx_normal,
+    mx_offsets,
+    mx_order,
+    padded,
+)
 
 cdef enum:
     MOST_SAMPLES = 64  # 4 + 3 ln n stays below this for any n that fits in memory
@@ -162,8 +172,12 @@ cdef class Models:
         cdef const double* mean = self.mean + <size_t>model * self.space.width
         for i in range(count):
             designs[i] = self.samples.at(<size_t>model * count + i)
-            if designs[i].violation <= self.subproblems.tolerance[0]:
-                ranked[inside] = mx_item(self.subproblems.score(designs + i, subproblem), i)
+            if designs[i].violation <= self.subproblems.tolerance[subproblem]:
+                mx_offsets(
+                    &self.subproblems.frame, designs[i].f, self.subproblems.n_obj,
+                    self.subproblems.offsets,
+                )
+                ranked[inside] = mx_item(self.subproblems.score(subproblem), i)
                 inside += 1
             else:
                 outside -= 1

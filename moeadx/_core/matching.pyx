@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.string cimport memset
+from libc.string cimport memmove, memset
 
 from .native cimport (
     MX_MAX_OBJECTIVES,
@@ -21,6 +21,9 @@ from .subproblems cimport Subproblems
 
 # Offsets for a candidate beyond the tolerance: above any other, and ordered by violation.
 cdef double OUTSIDE = 1e150
+
+cdef enum:
+    SHORTLIST = 8
 
 
 cdef class Group(Replacement):
@@ -85,7 +88,7 @@ cdef class Group(Replacement):
             for k in range(self.subproblems.n_obj):
                 self.offsets[<size_t>k * self.stride + i] = (
                     mx_min(self.scores[k], 1e100)
-                    if one.violation <= self.subproblems.tolerance[0]
+                    if one.violation <= self.subproblems.widest
                     else OUTSIDE * (1e-20 + mx_min(one.violation, 1e100))
                 )
         self.match()
@@ -110,6 +113,8 @@ cdef class StableMatching(Group):
     cdef double* liking  # each candidate's projection on its partner's direction
     cdef int* partner
     cdef int* listed
+    cdef int* shortlists
+    cdef int* lengths
 
     def __init__(self, Subproblems subproblems, size):
         Group.__init__(self, subproblems, size)
@@ -118,8 +123,10 @@ cdef class StableMatching(Group):
         self.liking = self.store.doubles(None, self.n_candidates)
         self.partner = self.store.ints(None, self.n_candidates, 0, 0)
         self.listed = self.store.ints(None, self.stride, 0, 0)
+        self.shortlists = self.store.ints(None, (subproblems.size, SHORTLIST), 0, 0)
+        self.lengths = self.store.ints(None, subproblems.size, 0, 0)
 
-    cdef double projection(self, int i, int j) noexcept nogil:
+    cdef inline double projection(self, int i, int j) noexcept nogil:
         """The longer it is, the smaller candidate i's perpendicular distance from direction j."""
         cdef size_t k, m = self.subproblems.n_obj
         cdef double total = 0.0
@@ -127,21 +134,43 @@ cdef class StableMatching(Group):
             total += self.scaled[i * m + k] * self.units[k * self.subproblems.stride + j]
         return mx_max(total, 0.0)
 
-    cdef int best_willing(self, int j) noexcept nogil:
-        """The best candidate that would accept j. Whoever refuses now would refuse later too."""
-        cdef int i, at, best = j, count
+    cdef inline bint would_accept(self, int i, int j) noexcept nogil:
+        return self.partner[i] < 0 or self.projection(i, j) > self.liking[i]
+
+    cdef void make_shortlist(self, int j) noexcept nogil:
+        """Lists the best few candidates that would accept j, best last."""
+        cdef int i, at, place, count, bound = j, length = 1
+        cdef int* shortlist = self.shortlists + <size_t>j * SHORTLIST
+        cdef double* scores = self.scores
         self.score_candidates(j, 0, self.n_candidates)
-        # Any willing candidate bounds the search, and a free one always exists.
-        while self.partner[best] >= 0 and not self.projection(best, j) > self.liking[best]:
-            best = (best + 1) % self.n_candidates
-        count = self.store.kernels.below(
-            self.scores, self.n_candidates, self.scores[best], self.listed
-        )
+        while not self.would_accept(bound, j):  # any that would bounds the search; one is free
+            bound = (bound + 1) % self.n_candidates
+        shortlist[0] = bound
+        count = self.store.kernels.below(scores, self.n_candidates, scores[bound], self.listed)
         for at in range(count):
             i = self.listed[at]
-            if self.scores[i] < self.scores[best] and self.projection(i, j) > self.liking[i]:
-                best = i
-        return best
+            if scores[i] < scores[shortlist[0]] and self.would_accept(i, j):
+                if length == SHORTLIST:
+                    length -= 1
+                    memmove(shortlist, shortlist + 1, length * sizeof(int))
+                place = length
+                while place > 0 and scores[shortlist[place - 1]] <= scores[i]:
+                    shortlist[place] = shortlist[place - 1]
+                    place -= 1
+                shortlist[place] = i
+                length += 1
+        self.lengths[j] = length
+
+    cdef int best_willing(self, int j) noexcept nogil:
+        """The best candidate that would accept j. Whoever refuses now would refuse later too."""
+        cdef int i
+        while True:
+            if self.lengths[j] == 0:
+                self.make_shortlist(j)
+            self.lengths[j] -= 1
+            i = self.shortlists[<size_t>j * SHORTLIST + self.lengths[j]]
+            if self.would_accept(i, j):
+                return i
 
     cdef void match(self) noexcept nogil:
         cdef int i, j, k, suitor, m = self.subproblems.n_obj
@@ -158,7 +187,7 @@ cdef class StableMatching(Group):
         for i in range(self.n_candidates):
             self.partner[i], self.liking[i] = -1, -1.0
         for j in range(self.subproblems.size):
-            suitor = j
+            suitor, self.lengths[j] = j, 0
             while suitor >= 0:
                 i = self.best_willing(suitor)
                 self.source[suitor], self.liking[i] = i, self.projection(i, suitor)

@@ -60,7 +60,7 @@ cdef extern from "kernels.h" nogil:
         const double* weights
         double penalty
     ctypedef struct mx_frame:
-        const double* origin
+        const double* ideal
         const double* inverse_scale
         double augmentation
     ctypedef struct mx_marks:

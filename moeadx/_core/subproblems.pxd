@@ -20,10 +20,9 @@ cdef class Subproblems:
     cdef bint divide
     cdef double least_weight
     cdef double* ideal
-    cdef double* origin
-    cdef double* margin  # how far the origin lies beyond the ideal point, in scaled units
     cdef double* inverse_scale
-    cdef double* tolerance  # a design within this violation counts as feasible
+    cdef double* tolerance  # on each subproblem, a design within this violation is as if feasible
+    cdef double widest  # of those
     cdef double* value  # each incumbent's cached value
     cdef double* bar  # what a tolerated design must beat: the value, or infinity
     cdef int n_outside  # incumbents beyond the tolerance
@@ -35,8 +34,8 @@ cdef class Subproblems:
     cdef void refresh(self) noexcept nogil
     cdef void unit_directions(self, double* out) noexcept nogil
     cdef void move_ideal(self, const Design* design) noexcept nogil
-    cdef double score(self, const Design* design, int j) noexcept nogil
-    cdef int mark_more_violating(self, const Design* design, Pool pool) noexcept nogil
+    cdef double score(self, int j) noexcept nogil
+    cdef int mark_infeasible(self, const Design* design, Pool pool) noexcept nogil
     cdef double place(self, int j, const Design* design, double value) noexcept nogil
 
     cdef inline void observe(self, const Design* design) noexcept nogil:
@@ -53,8 +52,8 @@ cdef class Subproblems:
 
         Within the tolerance the value decides; beyond it the violation does.
         """
-        if not design.violation <= self.tolerance[0]:
-            return self.mark_more_violating(design, pool)
+        if design.violation > 0.0:
+            return self.mark_infeasible(design, pool)
         if pool.members == NULL:
             return self.kernels.improved_in_range(
                 &self.scalarizer, self.offsets, self.bar, pool.first, pool.size, &self.marks

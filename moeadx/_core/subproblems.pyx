@@ -10,7 +10,6 @@ from .native cimport (
     MX_WEIGHTED_SUM,
     mx_max,
     mx_min,
-    mx_offsets,
     padded,
 )
 
@@ -41,11 +40,9 @@ cdef class Subproblems:
         store.arrays["subproblems.weights"][:, :self.size] = weights.T
         self.ideal = store.doubles("subproblems.ideal", self.n_obj, np.inf)
         self.inverse_scale = store.doubles("subproblems.inverse_scale", self.n_obj, 1.0)
-        self.margin = store.doubles("subproblems.margin", 1)
-        self.tolerance = store.doubles("subproblems.tolerance", 1)
+        self.tolerance = store.doubles("subproblems.tolerance", self.size)
         self.columns = store.doubles(None, by_objective)
         self.factors = store.doubles(None, by_objective)
-        self.origin = store.doubles(None, self.n_obj)
         self.offsets = store.doubles(None, self.n_obj)
         self.value = store.doubles(None, self.stride)
         self.bar = store.doubles(None, self.stride)
@@ -55,7 +52,7 @@ cdef class Subproblems:
         self.scalarizer = mx_scalarizer(
             KINDS[scalarization], self.n_obj, self.stride, self.factors, penalty
         )
-        self.frame = mx_frame(self.origin, self.inverse_scale, augmentation)
+        self.frame = mx_frame(self.ideal, self.inverse_scale, augmentation)
         self.rebuild()
 
     cdef void rebuild(self) noexcept nogil:
@@ -63,10 +60,11 @@ cdef class Subproblems:
         cdef int j, k
         cdef size_t at
         cdef double weight, squares
-        self.n_outside = 0
+        self.n_outside, self.widest = 0, 0.0
         self.version += 1
         for j in range(self.size):
-            self.n_outside += not self.rows.violation[j] <= self.tolerance[0]
+            self.n_outside += not self.rows.violation[j] <= self.tolerance[j]
+            self.widest = mx_max(self.tolerance[j], self.widest)
             squares = 0.0
             for k in range(self.n_obj):
                 at = <size_t>k * self.stride + j
@@ -82,13 +80,11 @@ cdef class Subproblems:
     cdef void refresh(self) noexcept nogil:
         """Scores the incumbents again, after the ideal point or the scale has moved."""
         cdef int j
-        for j in range(self.n_obj):
-            self.origin[j] = self.ideal[j] - self.margin[0] / self.inverse_scale[j]
         self.kernels.score_own(&self.scalarizer, &self.frame, self.columns, self.size, self.value)
         memcpy(self.bar, self.value, self.size * sizeof(double))
         if self.n_outside:
             for j in range(self.size):
-                if not self.rows.violation[j] <= self.tolerance[0]:
+                if not self.rows.violation[j] <= self.tolerance[j]:
                     self.bar[j] = INFINITY
 
     cdef void unit_directions(self, double* out) noexcept nogil:
@@ -104,44 +100,45 @@ cdef class Subproblems:
 
     cdef void move_ideal(self, const Design* design) noexcept nogil:
         cdef int k
-        if design.violation <= self.tolerance[0]:
+        if design.violation <= self.widest:
             for k in range(self.n_obj):
                 self.ideal[k] = mx_min(design.f[k], self.ideal[k])
             self.refresh()
 
-    cdef double score(self, const Design* design, int j) noexcept nogil:
-        """One design on one subproblem. Overwrites the offsets of the design last observed."""
+    cdef double score(self, int j) noexcept nogil:
+        """The value of `offsets` on one subproblem."""
         cdef mx_scalarizer single = self.scalarizer
         single.weights += j
-        mx_offsets(&self.frame, design.f, self.n_obj, self.offsets)
         self.kernels.score_all(&single, self.offsets, 1, self.scores)
         return self.scores[0]
 
-    cdef int mark_more_violating(self, const Design* design, Pool pool) noexcept nogil:
+    cdef int mark_infeasible(self, const Design* design, Pool pool) noexcept nogil:
         cdef int i, j, found = 0
-        if self.n_outside == 0:
+        if self.n_outside == 0 and design.violation > self.widest:
             return 0
+        if pool.size == self.size:
+            self.kernels.score_all(&self.scalarizer, self.offsets, self.size, self.scores)
         for i in range(pool.size):
             j = pool.first + i if pool.members == NULL else pool.members[i]
             self.marks.index[found] = j
-            found += design.violation < self.rows.violation[j]
-        if found:
-            self.kernels.score_all(&self.scalarizer, self.offsets, self.size, self.scores)
-        for i in range(found):
-            self.marks.value[i] = self.scores[self.marks.index[i]]
+            self.marks.value[found] = self.scores[j] if pool.size == self.size else self.score(j)
+            if design.violation <= self.tolerance[j]:
+                found += self.marks.value[found] < self.bar[j]
+            else:
+                found += design.violation < self.rows.violation[j]
         return found
 
     cdef double place(self, int j, const Design* design, double value) noexcept nogil:
         """Makes `design` the incumbent of subproblem j, and returns the relative gain."""
         cdef int k
         cdef double gain
-        if self.rows.violation[j] <= self.tolerance[0]:
+        if self.rows.violation[j] <= self.tolerance[j]:
             gain = relative_gain(self.value[j], value)
         else:
             gain = relative_gain(self.rows.violation[j], design.violation)
             self.n_outside -= 1
         self.value[j] = self.bar[j] = value
-        if not design.violation <= self.tolerance[0]:
+        if not design.violation <= self.tolerance[j]:
             self.bar[j] = INFINITY
             self.n_outside += 1
         self.rows.put(j, design)

@@ -1,0 +1,110 @@
+"""Other optimisers, at their own defaults. Each returns the objectives of its last population."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+Rows = Callable[[np.ndarray], np.ndarray]
+
+
+def pygmo_problem(fun: Callable[[np.ndarray], Any], bounds: Any, n_obj: int) -> Any:
+    class Wrapped:
+        def fitness(self, x: np.ndarray) -> Any:
+            return fun(x)
+
+        def get_bounds(self) -> Any:
+            return tuple(np.transpose(bounds))
+
+        def get_nobj(self) -> int:
+            return n_obj
+
+    return Wrapped()
+
+
+def pygmo_built_in(name: str, n_var: int, n_obj: int) -> Any:
+    """pygmo's own C++ version of a test problem."""
+    import pygmo
+
+    family, number = name.rstrip("0123456789"), int(name.lstrip("ZDTLUF"))
+    if family == "UF":
+        return pygmo.cec2009(number, False, n_var)
+    return pygmo.zdt(number, n_var) if family == "ZDT" else pygmo.dtlz(number, n_var, n_obj)
+
+
+def pygmo_moead(problem: Any, pop_size: int, max_evals: int, seed: int) -> np.ndarray:
+    import pygmo
+
+    population = pygmo.population(problem, pop_size, seed=seed)
+    # Its grid exists only for some sizes.
+    on_grid = (population.problem.get_nobj(), pop_size) == (3, 300) or population.problem.get_nobj() == 2
+    weights = "grid" if on_grid else "low discrepancy"
+    solver = pygmo.moead(gen=max_evals // pop_size - 1, weight_generation=weights, seed=seed)
+    return pygmo.algorithm(solver).evolve(population).get_f()
+
+
+def pymoo_problem(fun: Rows, bounds: Any, n_obj: int) -> Any:
+    from pymoo.core.problem import Problem
+
+    class Wrapped(Problem):
+        def _evaluate(self, X: np.ndarray, out: dict[str, Any]) -> None:
+            out["F"] = fun(X)
+
+    low, high = np.transpose(bounds)
+    return Wrapped(n_var=len(low), n_obj=n_obj, xl=low, xu=high)
+
+
+def pymoo_algorithm(name: str, n_obj: int, pop_size: int) -> Any:
+    from pymoo.algorithms.moo import moead, nsga2, nsga3, nsde, sms
+    from pymoo.util.ref_dirs import get_reference_directions
+
+    if name in ("nsga3", "moead"):
+        if n_obj == 2:
+            directions = get_reference_directions("uniform", 2, n_points=pop_size)
+        else:
+            directions = get_reference_directions("energy", n_obj, pop_size, seed=1)
+        return nsga3.NSGA3(directions, pop_size) if name == "nsga3" else moead.MOEAD(directions)
+    if name == "nsga2-de":  # as in the CMA paper
+        from pymoo.operators.mutation.pm import PM
+
+        return nsde.NSDE(pop_size, "DE/rand/1/bin", CR=1.0, F=0.5, gamma=None, genetic_mutation=PM(prob=1, eta=20))
+    return {"nsga2": nsga2.NSGA2, "sms-emoa": sms.SMSEMOA}[name](pop_size=pop_size)
+
+
+def pymoo(name: str, problem: Any, pop_size: int, max_evals: int, seed: int) -> np.ndarray:
+    """Only the feasible members."""
+    from pymoo.optimize import minimize
+
+    algorithm = pymoo_algorithm(name, problem.n_obj, pop_size)
+    population = minimize(problem, algorithm, ("n_eval", max_evals), seed=seed).pop
+    return population.get("F")[population.get("CV")[:, 0] <= 0]
+
+
+def deap_mo_cma_es(fun: Rows, bounds: Any, pop_size: int, max_evals: int, seed: int) -> np.ndarray:
+    """Designs are evaluated at their nearest point in the box, with Igel et al.'s penalty."""
+    from deap import base, cma
+
+    np.random.seed(seed)  # noqa: NPY002, as DEAP draws from the global state
+    low, high = np.transpose(bounds)
+
+    class Fitness(base.Fitness):
+        weights = (-1.0,) * fun(low[None]).shape[1]
+
+    class Individual(list):
+        def __init__(self, x: Any) -> None:
+            super().__init__(x)
+            self.fitness = Fitness()
+
+    def evaluated(individuals: list[Individual]) -> list[Individual]:
+        inside = np.clip(individuals, low, high)
+        penalty = 1e-6 * np.square(individuals - inside).sum(axis=1, keepdims=True)
+        for individual, f in zip(individuals, fun(inside) + penalty, strict=True):
+            individual.fitness.values = tuple(f)
+        return individuals
+
+    start = np.random.default_rng(seed).uniform(low, high, (pop_size, len(low)))
+    first = evaluated(list(map(Individual, start)))
+    strategy = cma.StrategyMultiObjective(first, sigma=0.5, mu=pop_size, lambda_=pop_size)
+    for _ in range(max_evals // pop_size - 1):
+        strategy.update(evaluated(strategy.generate(Individual)))
+    return fun(np.clip(strategy.parents, low, high))

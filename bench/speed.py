@@ -1,0 +1,136 @@
+"""Whole runs against pygmo and pymoo, with IGD beside time.
+
+    python -m bench.speed [uf1] [problems] [python] [numpy] [threads] [workers] [import]
+"""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import moeadx
+from bench import functions, peers
+from bench.report import in_turn, ratio, run_sections, table
+
+POP_SIZE, MAX_EVALS = 300, 300_000
+TARGETS = {"de": 22, "frrmab": 15, "dyts": 8, "ira": 8, "lsias": 8, "auto": 4, "cma": 3}
+
+
+def ours(algorithm: str, *problem: Any, **options: Any) -> Callable[[int], np.ndarray]:
+    options = {"pop_size": POP_SIZE, "max_evals": MAX_EVALS, **options}
+    moeadx.minimize(*problem, algorithm=algorithm, **options | {"max_evals": 5000})  # imports
+
+    def run(seed: int) -> np.ndarray:
+        result = moeadx.minimize(*problem, algorithm=algorithm, rng=seed, **options)
+        return result.F if algorithm == "auto" else result.population.F
+
+    return run
+
+
+def compare(
+    title: str,
+    contestants: dict[str, Callable[[int], np.ndarray]],
+    front: np.ndarray,
+    rounds: int,
+    targets: dict[str, int] | None = None,
+) -> None:
+    """The first contestant is the yardstick."""
+    seconds, fronts = in_turn(contestants, rounds)
+    yardstick = next(iter(seconds.values()))
+    rows = [
+        [
+            name,
+            np.median(seconds[name]),
+            ratio(yardstick, seconds[name]),
+            (targets or {}).get(name, ""),
+            np.median([moeadx.indicators.igd(F, front) for F in fronts[name]]),
+        ]
+        for name in contestants
+    ]
+    table([title, "Seconds", "Times as fast", "Target", "IGD"], rows)
+
+
+def built_in(name: str, n_obj: int, algorithms: Any, rounds: int, targets: Any = None) -> None:
+    problem = moeadx.problems.get(name, n_obj=n_obj)
+    theirs = peers.pygmo_built_in(name, problem.n_var, n_obj)
+    contestants = {"pygmo moead": partial(peers.pygmo_moead, theirs, POP_SIZE, MAX_EVALS)}
+    contestants |= {algorithm: ours(algorithm, problem) for algorithm in algorithms}
+    compare(f"{name}, {n_obj} objectives", contestants, problem.pareto_front(), rounds, targets)
+
+
+def uf1() -> None:
+    built_in("UF1", 2, TARGETS, 9, TARGETS)
+
+
+def problems() -> None:
+    for name, n_obj in ("ZDT1", 2), ("UF8", 3), ("DTLZ2", 5):
+        built_in(name, n_obj, ["de", "frrmab", "auto"], 3)
+
+
+def python() -> None:
+    bounds, line = [(0, 1)] * 30, np.column_stack([np.linspace(0, 1, 1000), np.linspace(1, 0, 1000)])
+    theirs = peers.pygmo_problem(functions.trivial, bounds, 2)
+    for name, size, budget, rounds, target in ("frrmab", 300, 100_000, 5, 3), ("auto", 100, 5000, 31, 1):
+        contestants = {
+            "pygmo moead": partial(peers.pygmo_moead, theirs, size, budget),
+            name: ours(name, functions.trivial, bounds, pop_size=size, max_evals=budget),
+        }
+        title = f"Trivial Python function, N = {size}, {budget:,} evaluations"
+        compare(title, contestants, line, rounds, {name: target})
+
+
+def numpy() -> None:
+    uf1, budget = moeadx.problems.get("UF1"), 60_000
+    theirs = peers.pymoo_problem(functions.uf1_rows, uf1.bounds, 2)
+    contestants = {
+        "pymoo NSGA-II": partial(peers.pymoo, "nsga2", theirs, POP_SIZE, budget),
+        "auto": ours("auto", functions.uf1_rows, uf1.bounds, batched=True, max_evals=budget),
+    }
+    compare(f"Batched NumPy UF1, {budget:,} evaluations", contestants, uf1.pareto_front(), 3, {"auto": 15})
+
+
+def threads() -> None:
+    rows = []
+    for name in "frrmab", "auto":
+        run = ours(name, moeadx.problems.get("UF1"), max_evals=1_000_000)
+        with ThreadPoolExecutor(2) as pool:
+            pair = lambda seed, pool=pool, run=run: list(pool.map(run, [seed, seed]))  # noqa: E731
+            seconds, _ = in_turn({"one": run, "two": pair}, 7)
+        rows.append([name, ratio(seconds["two"], seconds["one"]), 1.2])
+    table(["Two native runs on two threads", "Time over one run's", "Target"], rows)
+
+
+def workers() -> None:
+    def sleeping(x: np.ndarray) -> tuple[float, float]:
+        time.sleep(0.02)
+        return x[0], 1 - x[0] + x[1]
+
+    def throughput(count: int, max_evals: int, **options: bool) -> float:
+        start = time.perf_counter()
+        moeadx.minimize(sleeping, [(0, 1)] * 2, workers=count, max_evals=max_evals, **options)
+        return max_evals / (time.perf_counter() - start)
+
+    one = throughput(1, 240)
+    rows = [
+        ["in batches", throughput(8, 6000) / one, 6.5],
+        ["asynchronous", throughput(8, 6000, asynchronous=True) / one, ""],
+    ]
+    table(["Eight workers, 20 ms objective, start-up included", "Throughput over one's", "Target"], rows)
+
+
+def import_() -> None:
+    def start(module: str) -> Callable[[int], float]:
+        code = f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
+        return lambda _: float(subprocess.check_output([sys.executable, "-c", code]))
+
+    _, times = in_turn({module: start(module) for module in ("numpy", "moeadx")}, 21)
+    table(["Import", "Time over NumPy's", "Target"], [["moeadx", ratio(np.array(times["moeadx"]), np.array(times["numpy"])), 1.5]])
+
+
+if __name__ == "__main__":
+    run_sections(uf1, problems, python, numpy, threads, workers, import_)
