@@ -28,6 +28,10 @@ UNIX_FLAGS = [
     "-fvisibility=hidden",
     "-g0",
 ]
+CYTHON_FLAGS = [
+    "-fno-tree-vectorize",  # their loops run over two or three objectives
+    "-DCYTHON_INLINE=inline __attribute__((always_inline))",
+]
 MSVC_FLAGS = ["/std:c11", "/O2", "/fp:precise"]
 
 
@@ -47,8 +51,7 @@ def flags_for(source: str, msvc: bool) -> list[str]:
     if msvc:  # it has no pragma for the instruction set
         avx2 = source.endswith("_avx2.c") and sysconfig.get_platform() == "win-amd64"
         return [*MSVC_FLAGS, *["/arch:AVX2"] * avx2]
-    # The Cython modules' loops run over two or three objectives: too few to vectorise.
-    return [*UNIX_FLAGS, *["-fno-tree-vectorize"] * (not source.startswith("src_c"))]
+    return UNIX_FLAGS if source.startswith("src_c") else UNIX_FLAGS + CYTHON_FLAGS
 
 
 class BuildCore(build_ext):

@@ -100,19 +100,24 @@ class Result:
     _archive_limit: int
     _problem: Any = None
 
-    def _sorted(self, designs: Designs, rows: NDArray[Any]) -> Designs:
-        return designs._take(rows[np.lexsort(designs.F[rows].T[::-1])])
+    def _sorted(self, rows: NDArray[Any]) -> NDArray[Any]:
+        return rows[np.lexsort(self._candidates.F[rows].T[::-1])]
 
     # Worked out on first use, so that a callback that ignores the front does not pay for it.
     @cached_property
+    def _archived(self) -> NDArray[Any]:
+        F = self._candidates.F * self._signs
+        return self._sorted(_front.nondominated(F, self._archive_limit))
+
+    @cached_property
     def archive(self) -> Designs:
         """The non-dominated designs that the run kept; the front is chosen from them."""
-        F = self._candidates.F * self._signs
-        return self._sorted(self._candidates, _front.nondominated(F, self._archive_limit))
+        return self._candidates._take(self._archived)
 
     @cached_property
     def _chosen(self) -> Designs:
-        return self._sorted(self.archive, _front.choose(self.archive.F * self._signs, self._pop_size))
+        F = self._candidates.F[self._archived] * self._signs
+        return self._candidates._take(self._archived[np.sort(_front.choose(F, self._pop_size))])
 
     @property
     def X(self) -> Floats:

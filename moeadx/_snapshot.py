@@ -14,14 +14,14 @@ from ._search import Search
 def _designs(search: Search, signs: Floats, **tables: NDArray[Any]) -> Designs:
     """The given rows of each named table."""
 
-    def column(name: str) -> NDArray[Any]:
-        parts = [search.store.arrays[f"{table}.{name}"][rows] for table, rows in tables.items()]
-        return np.concatenate(parts)
+    def column(name: str, *part: slice) -> NDArray[Any]:
+        arrays = search.store.arrays
+        return np.concatenate([arrays[f"{t}.{name}"][rows, *part] for t, rows in tables.items()])
 
     data = None
     if search.settings.side_data:
         data = [search.side_data.get(key) for key in column("id").tolist()]
-    return Designs(search.unpadded(column("x")), column("f") * signs, column("g"), data)
+    return Designs(column("x", slice(search.settings.variables.count)), column("f") * signs, column("g"), data)
 
 
 def _history(search: Search, signs: Floats) -> History:

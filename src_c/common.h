@@ -19,8 +19,10 @@
 #if defined(_MSC_VER)
 #include <intrin.h>
 #define MX_INLINE static __forceinline
+#define MX_OUTLINE static __declspec(noinline)
 #else
 #define MX_INLINE static inline __attribute__((always_inline))
+#define MX_OUTLINE static __attribute__((noinline))
 #endif
 
 /* Position of the lowest set bit of a mask that is not zero. */

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define FULL_BUCKET 24 /* more items than this are too many for insertion sort */
+
 static int blocks(int count) { return (count + MX_BLOCK - 1) / MX_BLOCK; }
 
 int mx_front_init(mx_front *front, const mx_kernels *kernels, int n_obj, int capacity,
@@ -118,27 +120,65 @@ int mx_front_covers(const mx_front *front, const double *point)
     return (at[0] <= point[0]) & (at[front->stride] <= point[1]);
 }
 
+/* Sorts by dealing into as many buckets as there are items, most of which then hold one or none. */
+static void deal(mx_front *front, const int *rows, int count, mx_item *sorted)
+{
+    double least = INFINITY, most = -INFINITY, *keys = front->scaled;
+    int *ends = front->spare, *buckets = front->cover;
+    for (int i = 0; i < count; i++) {
+        keys[i] = front->points[2 * (size_t)rows[i]];
+        least = mx_min(keys[i], least), most = mx_max(keys[i], most);
+    }
+    double per_unit = mx_clip(count / (most - least), 0.0, 1e300);
+    memset(ends, 0, sizeof(int) * ((size_t)count + 1));
+    for (int i = 0; i < count; i++) {
+        buckets[i] = (int)mx_clip((keys[i] - least) * per_unit, 0.0, count - 1.0);
+        ends[buckets[i] + 1]++;
+    }
+    int fullest = 0;
+    for (int b = 0; b < count; b++) {
+        fullest = ends[b + 1] > fullest ? ends[b + 1] : fullest;
+        ends[b + 1] += ends[b];
+    }
+    for (int i = 0; i < count; i++)
+        sorted[ends[buckets[i]]++] = (mx_item){keys[i], rows[i]};
+    for (int b = 0, start = 0; fullest > FULL_BUCKET && b < count; start = ends[b++])
+        if (ends[b] - start > FULL_BUCKET)
+            mx_order(sorted + start, ends[b] - start, 0, count);
+    for (int i = 1, at; i < count; i++) {
+        mx_item item = sorted[i];
+        for (at = i; at > 0 && item.key < sorted[at - 1].key; at--)
+            sorted[at] = sorted[at - 1];
+        sorted[at] = item;
+    }
+}
+
 static int filter_sorted(mx_front *front, int count, int settled)
 {
-    mx_item *fresh = front->items;
-    int n_fresh = count - settled;
-    for (int i = 0; i < n_fresh; i++)
-        fresh[i] = (mx_item){mx_member(front, settled + i)[0], front->order[settled + i]};
-    mx_order(fresh, n_fresh, 0, n_fresh);
-    for (int old = settled - 1, next = n_fresh - 1; next >= 0;) {
-        int take_old = old >= 0 && mx_member(front, old)[0] > fresh[next].key;
-        front->order[old + next + 1] = take_old ? front->order[old] : fresh[next].index;
-        old -= take_old, next -= !take_old;
+    mx_item *old = front->items, *fresh = old + settled;
+    double bar = INFINITY;
+    int *order = front->order;
+    for (int i = 0; i < settled; i++)
+        old[i] = (mx_item){mx_member(front, i)[0], order[i]};
+    deal(front, order + settled, count - settled, fresh);
+    const mx_item *heads[2] = {old, fresh};
+    int at = 0;
+    for (; heads[0] < fresh && heads[1] < old + count; at++) {
+        int take_fresh = heads[1]->key < heads[0]->key;
+        order[at] = take_fresh ? heads[1]->index : heads[0]->index;
+        heads[0] += !take_fresh, heads[1] += take_fresh;
     }
-    const double *last = NULL;
-    for (int i = 0, last_at = 0; i < count; i++) {
-        const double *point = mx_member(front, i);
-        front->state[i] = last && point[1] >= last[1] ? MX_DROPPED : MX_KEPT;
-        if (front->state[i] == MX_DROPPED)
-            continue;
-        if (last && point[0] == last[0])
-            front->state[last_at] = MX_DROPPED;
-        last = point, last_at = i;
+    for (const mx_item *rest = heads[0] < fresh ? heads[0] : heads[1]; at < count; at++)
+        order[at] = rest++->index;
+    for (int i = 0; i < count; i++) {
+        double y = mx_member(front, i)[1];
+        front->state[i] = y < bar ? MX_KEPT : MX_DROPPED;
+        bar = mx_min(y, bar);
+    }
+    count = mx_front_sweep(front, count);
+    for (int i = 0; i < count; i++) { /* of equals in the first objective, the last is the best */
+        int tied = i + 1 < count && mx_member(front, i)[0] == mx_member(front, i + 1)[0];
+        front->state[i] = tied ? MX_DROPPED : MX_KEPT;
     }
     return mx_front_sweep(front, count);
 }

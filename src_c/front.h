@@ -55,11 +55,10 @@ MX_INLINE int mx_strip(const mx_front *front, double x)
     return (int)mx_clip((x - front->strip_origin) * front->strips_per_unit, 0.0, MX_STRIPS - 1.0);
 }
 
-/* A quick look that settles most cases: true only where mx_front_covers is. */
-MX_INLINE int mx_front_plainly_covers(const mx_front *front, const double *point)
+/* Two objectives: a quick look that settles most cases. True only where mx_front_covers is. */
+MX_INLINE int mx_front_plainly_covers(const mx_front *front, double x, double y)
 {
-    return front->n_obj == 2 && front->n_indexed &&
-           point[1] >= front->strip_bar[mx_strip(front, point[0])];
+    return front->n_indexed && y >= front->strip_bar[mx_strip(front, x)];
 }
 
 /* Moves the members whose state is MX_DROPPED behind the others; returns how many stay. */

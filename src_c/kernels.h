@@ -60,17 +60,23 @@ typedef struct {
     /* For the test problems. Angles are in turns, below 2^51; `width` is a multiple of MX_LANES. */
     /* out = cos(2 pi factor x), to within 1e-15 */
     void (*cos_turns)(double *out, const double *x, double factor, int width);
-    /* x -= amplitude sin(2 pi turns + phase), from the phases' sines and then their cosines */
-    void (*leave_wave)(double *x, const double *phases, double amplitude, double turns, int width);
-    /* f[k] += the sum of the terms, squared first if asked, each times its weight in row k */
+    /* out = x - amplitude sin(2 pi turns + phase), from the phases' sines, then their cosines */
+    void (*leave_wave)(double *out, const double *x, const double *phases, double amplitude,
+                       double turns, int width);
+    /* f[k] += the sum of the terms, squared first if asked, each times its weight in row k.
+     * There are two or three objectives. */
     void (*add_sums)(double *f, int n_obj, const double *terms, int square, const double *weights,
                      int width);
+    /* leave_wave, then add_sums of the squares */
+    void (*add_wave_squares)(double *f, int n_obj, const double *x, const double *phases,
+                             double amplitude, double turns, const double *weights, int width);
 } mx_kernels;
 
 /* The targets that this CPU can run, fastest first; NULL past the last. */
 const mx_kernels *mx_target(int position);
 
-MX_INLINE void mx_offsets(const mx_frame *frame, const double *f, int n_obj, double *offsets)
+MX_INLINE void mx_offsets(const mx_frame *frame, const double *f, int n_obj,
+                          double *restrict offsets)
 {
     double sum = 0.0;
     for (int k = 0; k < n_obj; k++) {

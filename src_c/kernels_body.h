@@ -3,6 +3,8 @@
 #include "simd.h"
 
 #define MAX_TERMS (MX_MAX_OBJECTIVES + 1)
+/* Marks are rare, so a scan tests this many vectors at once: the usual neighbourhood. */
+#define RUN_VECTORS 5
 
 /* Four entries of `row`: consecutive ones from `at`, or those that list[at...] names. */
 MX_INLINE vec fetch(const double *row, const int *list, ptrdiff_t at)
@@ -62,19 +64,28 @@ MX_INLINE void splat_all(const double *values, int count, vec *out)
 
 MX_INLINE unsigned lanes_left(int count) { return count >= MX_LANES ? 15u : (1u << count) - 1u; }
 
-MX_INLINE int mark_vector(mx_scalarizer s, const vec *point, const double *bar, const int *list,
-                          ptrdiff_t at, int left, const mx_marks *marks, int found)
+/* Marks among the `left` subproblems from `at` on, which span this many vectors. */
+MX_INLINE int mark_vectors(mx_scalarizer s, const vec *point, const double *bar, const int *list,
+                           ptrdiff_t at, int vectors, int left, const mx_marks *marks, int found)
 {
-    vec value = score(s, point, list, at);
-    unsigned mask = vec_less(value, fetch(bar, list, at));
-    if (mask) {
-        double lanes[MX_LANES];
-        vec_store(lanes, value);
-        for (mask &= lanes_left(left); mask; mask &= mask - 1, found++) {
-            int lane = mx_lowest_bit(mask);
-            marks->index[found] = list ? list[at + lane] : (int)at + lane;
-            marks->value[found] = lanes[lane];
-        }
+    vec value[RUN_VECTORS], truth[RUN_VECTORS], any = vec_splat(0.0);
+    for (int v = 0; v < vectors; v++) {
+        value[v] = score(s, point, list, at + v * MX_LANES);
+        truth[v] = vec_below(value[v], fetch(bar, list, at + v * MX_LANES));
+        any = v ? vec_either(any, truth[v]) : truth[v];
+    }
+    if (!vec_mask(any))
+        return found;
+    double lanes[RUN_VECTORS * MX_LANES];
+    unsigned mask = 0;
+    for (int v = 0; v < vectors; v++) {
+        vec_store(lanes + v * MX_LANES, value[v]);
+        mask |= vec_mask(truth[v]) << v * MX_LANES;
+    }
+    for (mask &= vectors == 1 ? lanes_left(left) : ~0u; mask; mask &= mask - 1, found++) {
+        int lane = mx_lowest_bit(mask);
+        marks->index[found] = list ? list[at + lane] : (int)at + lane;
+        marks->value[found] = lanes[lane];
     }
     return found;
 }
@@ -82,29 +93,31 @@ MX_INLINE int mark_vector(mx_scalarizer s, const vec *point, const double *bar, 
 MX_INLINE int mark(mx_scalarizer s, const double *offsets, const double *bar, const int *list,
                    ptrdiff_t at, ptrdiff_t end, const mx_marks *marks)
 {
-    enum { RUN = 5 * MX_LANES }; /* the usual neighbourhood */
+    enum { RUN = RUN_VECTORS * MX_LANES };
     vec point[MAX_TERMS];
     int found = 0;
     splat_all(offsets, s.n_obj, point);
-    for (; at + RUN <= end; at += RUN) { /* marks are rare, so test a run of vectors at once */
-        vec any = vec_below(score(s, point, list, at), fetch(bar, list, at));
-        for (int i = MX_LANES; i < RUN; i += MX_LANES) {
-            vec value = score(s, point, list, at + i);
-            any = vec_either(any, vec_below(value, fetch(bar, list, at + i)));
-        }
-        if (vec_mask(any))
-            for (int i = 0; i < RUN; i += MX_LANES)
-                found = mark_vector(s, point, bar, list, at + i, MX_LANES, marks, found);
-    }
+    for (; at + RUN <= end; at += RUN)
+        found = mark_vectors(s, point, bar, list, at, RUN_VECTORS, RUN, marks, found);
     for (; at < end; at += MX_LANES)
-        found = mark_vector(s, point, bar, list, at, (int)(end - at), marks, found);
+        found = mark_vectors(s, point, bar, list, at, 1, (int)(end - at), marks, found);
     return found;
 }
 
+MX_OUTLINE int mark_any_range(const mx_scalarizer *source, const double *offsets, const double *bar,
+                              int first, int count, const mx_marks *marks)
+{
+    SPECIALIZE(source, return mark(s, offsets, bar, NULL, first, first + count, marks));
+}
+
+/* The commonest case is kept apart, so that it does not pay for the others' stack frame. */
 static int improved_in_range(const mx_scalarizer *source, const double *offsets, const double *bar,
                              int first, int count, const mx_marks *marks)
 {
-    SPECIALIZE(source, return mark(s, offsets, bar, NULL, first, first + count, marks));
+    if (source->kind != MX_TCHEBYCHEFF || source->n_obj != 2)
+        return mark_any_range(source, offsets, bar, first, count, marks);
+    mx_scalarizer s = {MX_TCHEBYCHEFF, 2, source->stride, source->weights, 0.0};
+    return mark(s, offsets, bar, NULL, first, first + count, marks);
 }
 
 static int improved_in_list(const mx_scalarizer *source, const double *offsets, const double *bar,
@@ -256,5 +269,5 @@ static unsigned covering(const double *columns, int stride, int n_obj, const dou
 const mx_kernels MX_TABLE = {
     MX_TABLE_NAME, improved_in_range, improved_in_list, score_all, score_own,
     below,         argmin,            differences,      mix_rows,  covering,
-    cos_turns,     leave_wave,        add_sums,
+    cos_turns,     leave_wave,        add_sums,         add_wave_squares,
 };

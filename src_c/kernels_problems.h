@@ -25,42 +25,65 @@ static void cos_turns(double *out, const double *x, double factor, int width)
         vec_store(out + at, cosine(vec_mul(vec_splat(factor), vec_load(x + at))));
 }
 
-static void leave_wave(double *x, const double *phases, double amplitude, double turns, int width)
+/* amplitude sin(2 pi turns + phase), by the addition theorem. */
+typedef struct {
+    vec sine, cosine;
+    const double *phase_sines, *phase_cosines;
+} wave;
+
+MX_INLINE wave make_wave(const double *phases, double amplitude, double turns, ptrdiff_t width)
 {
     double lanes[MX_LANES];
-    const double *cosines = phases + width;
     vec_store(lanes, vec_mul(vec_splat(amplitude), cosine(vec_of(turns, turns - 0.25, 0.0, 0.0))));
-    vec c = vec_splat(lanes[0]), s = vec_splat(lanes[1]);
-    for (ptrdiff_t at = 0; at < width; at += MX_LANES) {
-        vec wave = vec_add(vec_mul(s, vec_load(cosines + at)), vec_mul(c, vec_load(phases + at)));
-        vec_store(x + at, vec_sub(vec_load(x + at), wave));
-    }
+    return (wave){vec_splat(lanes[1]), vec_splat(lanes[0]), phases, phases + width};
 }
 
-MX_INLINE void add_sums_of(double *f, int n_obj, const double *terms, int square,
+MX_INLINE vec wave_at(const wave *w, ptrdiff_t at)
+{
+    return vec_add(vec_mul(w->sine, vec_load(w->phase_cosines + at)),
+                   vec_mul(w->cosine, vec_load(w->phase_sines + at)));
+}
+
+static void leave_wave(double *out, const double *x, const double *phases, double amplitude,
+                       double turns, int width)
+{
+    wave w = make_wave(phases, amplitude, turns, width);
+    for (ptrdiff_t at = 0; at < width; at += MX_LANES)
+        vec_store(out + at, vec_sub(vec_load(x + at), wave_at(&w, at)));
+}
+
+MX_INLINE void add_sums_of(double *f, int n_obj, const double *terms, const wave *less, int square,
                            const double *weights, ptrdiff_t width)
 {
     vec sums[3] = {vec_splat(0.0), vec_splat(0.0), vec_splat(0.0)};
     for (ptrdiff_t at = 0; at < width; at += MX_LANES) {
         vec term = vec_load(terms + at);
+        if (less)
+            term = vec_sub(term, wave_at(less, at));
         if (square)
             term = vec_mul(term, term);
         for (int k = 0; k < n_obj; k++)
             sums[k] = vec_add(sums[k], vec_mul(term, vec_load(weights + k * width + at)));
     }
-    for (int k = 0; k < n_obj; k++) {
-        double lanes[MX_LANES];
-        vec_store(lanes, sums[k]);
-        f[k] += (lanes[0] + lanes[1]) + (lanes[2] + lanes[3]);
-    }
+    for (int k = 0; k < n_obj; k++)
+        f[k] += vec_sum(sums[k]);
 }
 
-/* Two or three objectives. */
 static void add_sums(double *f, int n_obj, const double *terms, int square, const double *weights,
                      int width)
 {
     if (n_obj == 2)
-        add_sums_of(f, 2, terms, square, weights, width);
+        add_sums_of(f, 2, terms, NULL, square, weights, width);
     else
-        add_sums_of(f, 3, terms, square, weights, width);
+        add_sums_of(f, 3, terms, NULL, square, weights, width);
+}
+
+static void add_wave_squares(double *f, int n_obj, const double *x, const double *phases,
+                             double amplitude, double turns, const double *weights, int width)
+{
+    wave w = make_wave(phases, amplitude, turns, width);
+    if (n_obj == 2)
+        add_sums_of(f, 2, x, &w, 1, weights, width);
+    else
+        add_sums_of(f, 3, x, &w, 1, weights, width);
 }

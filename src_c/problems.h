@@ -2,6 +2,8 @@
 #ifndef MX_PROBLEMS_H
 #define MX_PROBLEMS_H
 
+#include <string.h>
+
 #include "kernels.h"
 
 /* A native objective: fills `out` and returns zero, or returns anything else for a failed design.
@@ -9,7 +11,7 @@
 typedef int (*mx_function)(int n_var, double *x, int n_out, double *out, void *data);
 
 /* The `data` of every function below. One evaluation at a time may use it. Its tables, and the
- * functions' `x`, are padded with zeros to `width`. */
+ * functions' designs, are padded with zeros to `width`. They leave a design as it is. */
 typedef struct {
     const mx_kernels *kernels;
     int width;
@@ -21,16 +23,21 @@ typedef struct {
     const double *half_sine;    /* sin(j pi / 2n) */
     const double *inverse_root; /* 1 / sqrt(j) */
     const double *means;        /* UF: a row for each objective; 2 / count at its variables */
-    double *scratch;
+    double *scratch, *copy;
 } mx_problem;
 
-int mx_zdt(int n_var, double *x, int n_obj, double *f, void *problem);
-int mx_dtlz(int n_var, double *x, int n_obj, double *f, void *problem);
-int mx_uf(int n_var, double *x, int n_obj, double *f, void *problem);
-int mx_lz09(int n_var, double *x, int n_obj, double *f, void *problem);
-int mx_wfg(int n_var, double *x, int n_obj, double *f, void *problem);
-int mx_bt(int n_var, double *x, int n_obj, double *f, void *problem);
-int mx_mop(int n_var, double *x, int n_obj, double *f, void *problem);
+MX_INLINE double *mx_working_copy(const mx_problem *p, const double *design)
+{
+    return memcpy(p->copy, design, sizeof(double) * (size_t)p->width);
+}
+
+int mx_zdt(int n_var, double *design, int n_obj, double *f, void *problem);
+int mx_dtlz(int n_var, double *design, int n_obj, double *f, void *problem);
+int mx_uf(int n_var, double *design, int n_obj, double *f, void *problem);
+int mx_lz09(int n_var, double *design, int n_obj, double *f, void *problem);
+int mx_wfg(int n_var, double *design, int n_obj, double *f, void *problem);
+int mx_bt(int n_var, double *design, int n_obj, double *f, void *problem);
+int mx_mop(int n_var, double *design, int n_obj, double *f, void *problem);
 
 /* The point on the unit sphere's positive part at the n_obj - 1 angles, given in quarter turns. */
 void mx_sphere(const double *angles, int n_obj, double *f);

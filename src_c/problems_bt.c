@@ -17,9 +17,10 @@ static double bias_quarters(double x, double gamma)
     return (centre + copysign(pow(fabs(offset), gamma), offset)) / 4.0;
 }
 
-int mx_bt(int n, double *x, int m, double *f, void *problem)
+int mx_bt(int n, double *design, int m, double *f, void *problem)
 {
     const mx_problem *p = problem;
+    double *x = mx_working_copy(p, design);
     double t = x[0], sharpness = 1.0 / p->distance_bias, target = 0.0, ratio = 1.0;
     if (p->number == 3)
         t = pow(t, p->position_bias);

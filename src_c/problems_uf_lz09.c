@@ -8,9 +8,17 @@
 #include "problems.h"
 
 /* y = x - amplitude * sin(2 pi turns + j pi / n) */
-static void leave_wave(const mx_problem *p, double *x, double amplitude, double turns)
+static double *leave_wave(const mx_problem *p, const double *x, double amplitude, double turns)
 {
-    p->kernels->leave_wave(x, p->phases, amplitude, turns, p->width);
+    p->kernels->leave_wave(p->copy, x, p->phases, amplitude, turns, p->width);
+    return p->copy;
+}
+
+/* Adds twice the mean of the squares of that y, in one pass. */
+MX_INLINE void add_wave_squares(const mx_problem *p, const double *x, double amplitude,
+                                double turns, int m, double *f)
+{
+    p->kernels->add_wave_squares(f, m, x, p->phases, amplitude, turns, p->means, p->width);
 }
 
 /* y = x - x1^(0.5 + 1.5 (j - 2) / (n - 2)) */
@@ -63,9 +71,8 @@ static void add_cosine_products(const mx_problem *p, const double *y, int n, dou
     }
 }
 
-static void uf_three_objectives(const mx_problem *p, int number, double *x, double *f)
+static void uf_three_objectives(const mx_problem *p, int number, const double *x, double *f)
 {
-    leave_wave(p, x, 2.0 * x[1], x[0]);
     if (number == 9) {
         double bulge = mx_max(0.0, 1.1 * (1.0 - 4.0 * (2.0 * x[0] - 1.0) * (2.0 * x[0] - 1.0)));
         f[0] = 0.5 * (bulge + 2.0 * x[0]) * x[1];
@@ -75,75 +82,77 @@ static void uf_three_objectives(const mx_problem *p, int number, double *x, doub
         mx_sphere(x, 3, f);
     }
     if (number == 10)
-        add_ripples(p, x, 3, 4.0, f);
+        add_ripples(p, leave_wave(p, x, 2.0 * x[1], x[0]), 3, 4.0, f);
     else
-        add_means(p, x, 3, 1, f);
+        add_wave_squares(p, x, 2.0 * x[1], x[0], 3, f);
 }
 
-static void uf(const mx_problem *p, int number, double *x, int n, double *f)
+static void uf_two_objectives(const mx_problem *p, int number, const double *x, int n, double *f)
 {
-    double t = x[0], lift;
-    if (number >= 8) {
-        uf_three_objectives(p, number, x, f);
-        return;
-    }
-    if (number == 2)
-        leave_helix(p, x, n, 1);
-    else if (number == 3)
-        leave_powers(x, n);
-    else
-        leave_wave(p, x, 1.0, 3.0 * t);
+    double t = x[0], lift, *y;
     f[0] = t, f[1] = 1.0 - sqrt(t);
     switch (number) {
+    case 2:
+        leave_helix(p, y = mx_working_copy(p, x), n, 1);
+        add_means(p, y, 2, 1, f);
+        break;
     case 3:
-        add_cosine_products(p, x, n, f);
+        leave_powers(y = mx_working_copy(p, x), n);
+        add_cosine_products(p, y, n, f);
         break;
     case 4:
         f[1] = 1.0 - t * t;
+        y = leave_wave(p, x, 1.0, 3.0 * t);
         for (int i = 1; i < n; i++)
-            x[i] = fabs(x[i]) / (1.0 + exp(2.0 * fabs(x[i])));
-        add_means(p, x, 2, 0, f);
+            y[i] = fabs(y[i]) / (1.0 + exp(2.0 * fabs(y[i])));
+        add_means(p, y, 2, 0, f);
         break;
     case 5:
         lift = 0.15 * fabs(sin(20.0 * MX_PI * t));
         f[0] = t + lift, f[1] = 1.0 - t + lift;
-        add_ripples(p, x, 2, 2.0, f);
+        add_ripples(p, leave_wave(p, x, 1.0, 3.0 * t), 2, 2.0, f);
         break;
     case 6:
         lift = mx_max(0.0, 0.7 * sin(4.0 * MX_PI * t));
         f[0] = t + lift, f[1] = 1.0 - t + lift;
-        add_cosine_products(p, x, n, f);
+        add_cosine_products(p, leave_wave(p, x, 1.0, 3.0 * t), n, f);
         break;
     case 7:
         f[0] = pow(t, 0.2), f[1] = 1.0 - f[0];
         /* fall through */
     default:
-        add_means(p, x, 2, 1, f);
+        add_wave_squares(p, x, 1.0, 3.0 * t, 2, f);
     }
 }
 
-int mx_uf(int n, double *x, int n_obj, double *f, void *problem)
+MX_INLINE int uf(const mx_problem *p, int number, const double *x, int n, double *f)
 {
-    (void)n_obj;
-    uf(problem, ((const mx_problem *)problem)->number, x, n, f);
+    if (number >= 8)
+        uf_three_objectives(p, number, x, f);
+    else
+        uf_two_objectives(p, number, x, n, f);
     return 0;
 }
 
-int mx_lz09(int n, double *x, int n_obj, double *f, void *problem)
+int mx_uf(int n, double *design, int n_obj, double *f, void *problem)
+{
+    (void)n_obj;
+    return uf(problem, ((const mx_problem *)problem)->number, design, n, f);
+}
+
+int mx_lz09(int n, double *design, int n_obj, double *f, void *problem)
 {
     static const int same_as_uf[10] = {[2] = 1, [5] = 2, [6] = 8, [8] = 3};
     const mx_problem *p = problem;
-    double t = x[0];
     (void)n_obj;
-    if (same_as_uf[p->number]) {
-        uf(p, same_as_uf[p->number], x, n, f);
-        return 0;
-    }
+    if (same_as_uf[p->number])
+        return uf(p, same_as_uf[p->number], design, n, f);
+    double *x = mx_working_copy(p, design), t = x[0];
     f[0] = t, f[1] = 1.0 - (p->number == 9 ? t * t : sqrt(t));
     if (p->number == 1 || p->number == 7) {
         leave_powers(x, n);
     } else if (p->number == 9) {
-        leave_wave(p, x, 1.0, 3.0 * t);
+        x = leave_wave(p, design, 1.0, 3.0 * t);
     } else if (p->number == 3) {
         leave_helix(p, x, n, 0);
     } else {

@@ -122,9 +122,10 @@ static void shape(int number, const double *x, int m, double *h)
         h[m - 1] = 1.0 - x[0] * pow(cos(5.0 * MX_PI * x[0]), 2.0);
 }
 
-int mx_wfg(int n, double *y, int m, double *f, void *problem)
+int mx_wfg(int n, double *design, int m, double *f, void *problem)
 {
     const mx_problem *p = problem;
+    double *y = mx_working_copy(p, design);
     int number = p->number, group = p->n_position / (m - 1);
     double t[MX_MAX_OBJECTIVES] = {0};
     for (int i = 0; i < n; i++)

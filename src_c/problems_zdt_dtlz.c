@@ -22,9 +22,10 @@ void mx_sphere(const double *angles, int n_obj, double *f)
     f[0] = radius;
 }
 
-int mx_zdt(int n, double *x, int n_obj, double *f, void *problem)
+int mx_zdt(int n, double *design, int n_obj, double *f, void *problem)
 {
     const mx_problem *p = problem;
+    double *x = mx_working_copy(p, design);
     int number = p->number;
     double g;
     (void)n_obj;
@@ -63,8 +64,9 @@ static double dtlz_distance(const mx_problem *p, double *x, int first, int n)
     return sum_from(x, first, n);
 }
 
-int mx_dtlz(int n, double *x, int m, double *f, void *problem)
+int mx_dtlz(int n, double *design, int m, double *f, void *problem)
 {
+    double *x = mx_working_copy(problem, design);
     int number = ((const mx_problem *)problem)->number;
     double g = dtlz_distance(problem, x, m - 1, n);
     if (number == 7) {

@@ -39,6 +39,40 @@ MX_INLINE int mx_below(mx_rng *rng, int count)
     return mx_scale_bits((uint32_t)(mx_bits(rng) >> 32), count);
 }
 
+/* mx_scale_bits that leaves the unused part in `bits`: enough for one more index. */
+MX_INLINE int mx_take_index(uint32_t *bits, int count)
+{
+    uint64_t scaled = (uint64_t)*bits * (uint32_t)count;
+    *bits = (uint32_t)scaled;
+    return (int)(scaled >> 32);
+}
+
+/* mx_below and mx_uniform from one draw: the bits that the index leaves over are uniform. */
+MX_INLINE int mx_below_and_uniform(mx_rng *rng, int count, double *uniform)
+{
+    uint64_t bits = mx_bits(rng);
+    uint32_t high = (uint32_t)(bits >> 32);
+    int index = mx_take_index(&high, count);
+    *uniform = mx_unit(bits << 32 | high);
+    return index;
+}
+
+/* Up to five different numbers below `size`, with no branch to mispredict: a Fisher-Yates shuffle
+ * that traces each draw back through the earlier swaps. */
+MX_INLINE void mx_distinct(mx_rng *rng, int size, int count, int *out)
+{
+    uint64_t bits = mx_bits(rng);
+    uint32_t halves[2] = {(uint32_t)bits, (uint32_t)(bits >> 32)};
+    int drawn[5];
+    for (int k = 0; k < count; k++) {
+        int at = k < 4 ? mx_take_index(halves + k % 2, size - k) : mx_below(rng, size - k);
+        drawn[k] = at;
+        for (int i = k - 1; i >= 0; i--)
+            at = at == drawn[i] ? size - 1 - i : at;
+        out[k] = at;
+    }
+}
+
 /* An index drawn in proportion to `weights`, which add up to `total`. */
 MX_INLINE int mx_roulette(mx_rng *rng, const double *weights, int count, double total)
 {
@@ -83,15 +117,18 @@ static inline double mx_normal_fringe(mx_rng *rng, const mx_ziggurat *table, int
     return low + mx_uniform(rng) * (high - low) < exp(-0.5 * x * x) ? x : (double)NAN;
 }
 
+/* A normal variate, or NaN. The low 8 of the random bits pick the layer; the high ones, the place. */
+MX_INLINE double mx_try_normal(mx_rng *rng, const mx_ziggurat *table, uint64_t bits)
+{
+    int layer = (int)(bits & (MX_LAYERS - 1));
+    double x = (double)(int64_t)(bits - (uint64_t)layer) * 0x1p-63 * table->edge[layer];
+    return fabs(x) < table->edge[layer + 1] ? x : mx_normal_fringe(rng, table, layer, x);
+}
+
 MX_INLINE double mx_normal(mx_rng *rng, const mx_ziggurat *table)
 {
     for (;;) {
-        uint64_t bits = mx_bits(rng);
-        int layer = (int)(bits & (MX_LAYERS - 1));
-        double x = (2.0 * mx_unit(bits) - 1.0) * table->edge[layer];
-        if (fabs(x) < table->edge[layer + 1])
-            return x;
-        x = mx_normal_fringe(rng, table, layer, x);
+        double x = mx_try_normal(rng, table, mx_bits(rng));
         if (!isnan(x))
             return x;
     }
@@ -114,20 +151,17 @@ MX_INLINE void mx_gamma_init(mx_gamma_law *law, double shape)
 /* A gamma variate is this times mx_gamma_shrinkage, which costs more and is at most one. */
 MX_INLINE double mx_gamma_ceiling(mx_rng *rng, const mx_ziggurat *table, const mx_gamma_law *law)
 {
-    double v;
+    const uint64_t for_test = 0xFFFFFF00u; /* the normal variate gets the other 40 bits */
     for (;;) {
-        double x = mx_normal(rng, table), square = x * x;
-        v = 1.0 + law->c * x;
-        if (v <= 0.0)
-            continue;
-        v = v * v * v;
-        double u = mx_uniform(rng);
-        /* The log ratio is above -x^4 / (108 d min(1, 1 + c x)); this spares most logarithms. */
-        if ((1.0 - u) * 108.0 * law->d * mx_min(1.0, 1.0 + law->c * x) > square * square ||
-            log(u) < 0.5 * square + law->d * (1.0 - v + log(v)))
-            break;
+        uint64_t bits = mx_bits(rng);
+        double x = mx_try_normal(rng, table, bits & ~for_test), square = x * x;
+        double root = 1.0 + law->c * x, v = root * root * root;
+        double rest = (double)(int64_t)(bits & for_test) * 0x1p-32 + 0x1p-25;
+        /* The log ratio is above -x^4 / (108 d min(1, root)); this spares most logarithms. */
+        if (rest * (108.0 * law->d) * mx_min(1.0, root) > square * square ||
+            (root > 0.0 && log(1.0 - rest) < 0.5 * square + law->d * (1.0 - v + log(v))))
+            return law->d * v;
     }
-    return law->d * v;
 }
 
 MX_INLINE double mx_gamma_shrinkage(mx_rng *rng, const mx_gamma_law *law)

@@ -22,6 +22,11 @@ typedef __m256d vec;
 #define vec_either _mm256_or_pd
 MX_INLINE vec vec_below(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
 MX_INLINE unsigned vec_mask(vec truth) { return (unsigned)_mm256_movemask_pd(truth); }
+MX_INLINE double vec_sum(vec a)
+{
+    __m128d pair = _mm_add_pd(_mm256_castpd256_pd128(a), _mm256_extractf128_pd(a, 1));
+    return _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)));
+}
 
 #elif defined(MX_TARGET_SSE2)
 
@@ -52,6 +57,11 @@ BINARY(vec_either, _mm_or_pd)
 MX_INLINE unsigned vec_mask(vec truth)
 {
     return (unsigned)(_mm_movemask_pd(truth.low) | _mm_movemask_pd(truth.high) << 2);
+}
+MX_INLINE double vec_sum(vec a)
+{
+    __m128d pair = _mm_add_pd(a.low, a.high);
+    return _mm_cvtsd_f64(_mm_add_sd(pair, _mm_unpackhi_pd(pair, pair)));
 }
 
 #else
@@ -92,6 +102,7 @@ MX_INLINE unsigned vec_mask(vec truth)
         mask |= (unsigned)(truth.at[i] != 0.0) << i;
     return mask;
 }
+MX_INLINE double vec_sum(vec a) { return (a.at[0] + a.at[2]) + (a.at[1] + a.at[3]); }
 
 #endif
 

@@ -13,7 +13,7 @@ from .native cimport (
     mx_max,
     mx_min,
     mx_scalarizer,
-    mx_scale_bits,
+    mx_take_index,
 )
 from .subproblems cimport relative_gain
 
@@ -107,7 +107,8 @@ cdef class Utility(Adaptive):
                 self.priority[j] *= 0.95 + 0.05 * self.gains[j] / self.threshold
 
     cdef int plan(self) noexcept nogil:
-        cdef int taken, _pair, best, left
+        cdef int taken, pair, best, left
+        cdef uint32_t low = 0, high = 0
         cdef uint64_t bits, top
         cdef int* candidates
         cdef const double* keys = self.priority
@@ -119,10 +120,12 @@ cdef class Utility(Adaptive):
             best, top = 0, 0
             if self.tournament & 1:
                 compete(keys, candidates, mx_below(&rng, left), &best, &top)
-            for _pair in range(self.tournament // 2):
-                bits = mx_bits(&rng)
-                compete(keys, candidates, mx_scale_bits(<uint32_t>bits, left), &best, &top)
-                compete(keys, candidates, mx_scale_bits(<uint32_t>(bits >> 32), left), &best, &top)
+            for pair in range(self.tournament // 2):
+                if pair & 1 == 0:
+                    bits = mx_bits(&rng)
+                    low, high = <uint32_t>bits, <uint32_t>(bits >> 32)
+                compete(keys, candidates, mx_take_index(&low, left), &best, &top)
+                compete(keys, candidates, mx_take_index(&high, left), &best, &top)
             candidates[0], candidates[best] = candidates[best], candidates[0]
         self.rng[0] = rng
         return self.pass_size

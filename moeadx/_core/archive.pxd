@@ -1,4 +1,5 @@
 cimport cython
+from libc.stdint cimport int64_t
 
 from .native cimport Design, mx_kernels
 from .rows cimport Rows
@@ -16,7 +17,7 @@ cdef extern from "subset.h" nogil:
     int mx_front_filter(mx_front* front, int count, int settled)
     int mx_front_thin(mx_front* front, int count, int excess, double* grain)
     void mx_front_index(mx_front* front, int count)
-    bint mx_front_plainly_covers(const mx_front* front, const double* point)
+    bint mx_front_plainly_covers(const mx_front* front, double x, double y)
     bint mx_front_covers(const mx_front* front, const double* point)
     void mx_front_choose(mx_front* front, int count, int size)
 
@@ -32,17 +33,22 @@ cdef class Archive:
     cdef int* order  # of the rows: settled members, newcomers, free rows
     cdef int* count
     cdef int* settled
+    cdef int64_t* admitted
     cdef double* violation  # the least seen, which every member has
     cdef double* best  # of each objective
-    cdef double* grain  # how close to dominated the members last thinned out were
+    cdef double* grain  # once the archive is crowded, a newcomer must gain more than this
 
     cdef void consider(self, const Design* design, bint valued) noexcept nogil
     cdef void settle(self) noexcept nogil
+    cdef void measure_grain(self, int count) noexcept nogil
     cdef void rebuild(self) noexcept nogil
 
-    cdef inline void offer(self, const Design* design, bint valued) noexcept nogil:
-        """A design that is not `valued` must beat the members by more than the grain."""
-        if design.violation < self.violation[0] or not mx_front_plainly_covers(
-            &self.front, design.f
+    cdef inline void offer(self, const Design* design, bint valued, int n_obj) noexcept nogil:
+        cdef const double* f = design.f
+        if not (
+            n_obj == 2
+            and mx_front_plainly_covers(&self.front, f[0] + self.grain[0], f[1] + self.grain[1])
+            and (f[0] > self.best[0]) & (f[1] > self.best[1])
+            and design.violation >= self.violation[0]
         ):
             self.consider(design, valued)

@@ -1,7 +1,7 @@
 """The bounded archive of non-dominated designs, and the choice of a front from it."""
 
 cimport cython
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, fabs
 
 from .native cimport MX_MAX_OBJECTIVES
 from .store cimport active_kernels, address
@@ -25,6 +25,7 @@ cdef class Archive:
         self.violation = store.doubles("archive.least_violation", 1, np.inf)
         self.best = store.doubles("archive.best", n_obj, np.inf)
         self.grain = store.doubles("archive.grain", n_obj)
+        self.admitted = store.counters("archive.admitted", 1)
         if not mx_front_init(
             &self.front, store.kernels, n_obj, self.capacity, self.rows.f, self.order
         ):
@@ -36,7 +37,7 @@ cdef class Archive:
     cdef void consider(self, const Design* design, bint valued) noexcept nogil:
         cdef double[MX_MAX_OBJECTIVES] point
         cdef int k
-        cdef bint is_best = False
+        cdef bint exactly, is_best = False
         if design.violation > self.violation[0]:
             return
         if design.violation < self.violation[0]:
@@ -50,10 +51,13 @@ cdef class Archive:
             point[k] = design.f[k] + self.grain[k]
         if self.only_bests and not is_best:
             return
-        if mx_front_covers(&self.front, design.f if valued or is_best else &point[0]):
+        # Above two objectives the grain is coarse, and an incumbent's finer gain must count.
+        exactly = is_best or (valued and self.n_obj > 2)
+        if mx_front_covers(&self.front, design.f if exactly else &point[0]):
             return
         self.rows.put(self.order[self.count[0]], design)
         self.count[0] += 1
+        self.admitted[0] += 1
         if self.count[0] >= min(2 * self.settled[0] + 64, self.capacity):
             self.settle()
 
@@ -64,8 +68,18 @@ cdef class Archive:
             self.grain[k] *= 0.5 if self.count[0] > self.settled[0] else 1.0
         while count > self.limit:
             count = mx_front_thin(&self.front, count, count - goal, self.grain)
+        if self.n_obj == 2 and self.admitted[0] > 2 * self.limit and count:
+            self.measure_grain(count)
         self.count[0] = self.settled[0] = count
         self.rebuild()
+
+    cdef void measure_grain(self, int count) noexcept nogil:
+        """Half the spacing of a full archive. Quartiles leave out the outliers."""
+        cdef const double* first = self.rows.at(self.order[count // 4]).f
+        cdef const double* last = self.rows.at(self.order[count - 1 - count // 4]).f
+        cdef int k
+        for k in range(2):
+            self.grain[k] = fabs(last[k] / self.limit - first[k] / self.limit)
 
     cdef void rebuild(self) noexcept nogil:
         self.settled[0] = min(self.settled[0], self.count[0])

@@ -143,12 +143,12 @@ cdef class Engine:
                 total += mx_clip(excess * self.constraint_weights[k], 1e-300, 1e300)
         return total
 
-    cdef inline Design judge(self, double* x, int64_t id) noexcept nogil:
+    cdef inline Design judge(self, double* x, int64_t id, int n_obj) noexcept nogil:
         """The design with the user's `values`, which become minimised objectives."""
         cdef int k
         cdef double zero = 0.0  # unless a value is infinite or NaN
-        cdef Design design = Design(x, self.values, self.values + self.n_obj, 0.0, id)
-        for k in range(self.n_obj):
+        cdef Design design = Design(x, self.values, self.values + n_obj, 0.0, id)
+        for k in range(n_obj):
             design.f[k] *= self.signs[k]
             zero += design.f[k] - design.f[k]
         if self.n_con:
@@ -157,12 +157,15 @@ cdef class Engine:
             design.violation = self.violation_of(design.g)
         if zero != 0.0:
             design.violation = INFINITY
-            for k in range(self.n_obj):
+            for k in range(n_obj):
                 design.f[k] = INFINITY
         return design
 
-    cdef inline int accept_one(self, double* x, const Ticket* ticket, bint counted) except -1 nogil:
-        cdef Design design = self.judge(x, ticket.id)
+    cdef inline int accept_one(
+        self, double* x, const Ticket* ticket, bint counted, int n_obj
+    ) except -1 nogil:
+        """A constant `n_obj` lets the compiler unroll the loops over the objectives."""
+        cdef Design design = self.judge(x, ticket.id, n_obj)
         cdef bint failed = design.violation == INFINITY
         cdef double reward = 0.0
         self.evaluations[0] += counted
@@ -177,9 +180,9 @@ cdef class Engine:
                 self.start()
         else:
             if not failed:
-                self.subproblems.observe(&design)
+                self.subproblems.observe(&design, n_obj)
                 reward = self.replacement.offer(&design, pool_of(self.mating, ticket))
-                self.archive.offer(&design, reward > 0.0)
+                self.archive.offer(&design, reward > 0.0, n_obj)
             if ticket.operator != SAMPLED:
                 self.credit(&design, ticket, reward)
         if self.evaluations[0] >= self.history.due[0]:
@@ -219,7 +222,7 @@ cdef class Engine:
             design = self.subproblems.rows.at(j)
             if design.violation < INFINITY:
                 design.violation = self.subproblems.rows.violation[j] = self.violation_of(design.g)
-                self.archive.offer(&design, True)
+                self.archive.offer(&design, True, self.n_obj)
         self.review()
         return self.spread_warm_start()
 
@@ -231,7 +234,7 @@ cdef class Engine:
         for j in range(self.subproblems.size):
             design = self.subproblems.rows.at(j)
             if design.id < warm and design.violation < INFINITY:
-                self.subproblems.observe(&design)
+                self.subproblems.observe(&design, self.n_obj)
                 best_gain.offer(&design, Pool(NULL, 0, 0))
         return 0
 
@@ -244,21 +247,25 @@ cdef class Engine:
         self, Objective objective, Batch batch, int64_t pause, int64_t budget, double deadline
     ) except -1 nogil:
         cdef double* x
+        cdef Ticket* ticket
         cdef int countdown = objective.clock_stride
         cdef Py_ssize_t width = self.space.width
         while self.evaluations[0] < pause:
             if batch.head == batch.tail:
                 batch.head = batch.tail = 0
-                while batch.tail < min(batch.size, budget - self.evaluations[0]):
-                    if not self.propose_one(batch.x + batch.tail * width, batch.ticket + batch.tail):
-                        break
+                while self.propose_one(batch.x + batch.tail * width, batch.ticket + batch.tail):
                     batch.tail += 1
+                    if batch.tail == batch.size or batch.tail >= budget - self.evaluations[0]:
+                        break
                 if batch.tail == 0:
                     return False
-            x = batch.x + batch.head * width
-            objective.evaluate(x, batch.ticket[batch.head].id, self.scratch, self.values)
+            x, ticket = batch.x + batch.head * width, batch.ticket + batch.head
+            objective.evaluate(x, ticket.id, self.scratch, self.values)
             batch.head += 1
-            self.accept_one(x, batch.ticket + batch.head - 1, True)
+            if self.n_obj == 2:
+                self.accept_one(x, ticket, True, 2)
+            else:
+                self.accept_one(x, ticket, True, self.n_obj)
             countdown -= 1
             if countdown == 0:
                 if mx_seconds() >= deadline:
@@ -300,7 +307,7 @@ cdef class Engine:
         self.check(tickets)
         for row in range(count):
             memcpy(self.values, given + row * n_out, n_out * sizeof(double))
-            self.accept_one(x + row * self.space.width, ticket + row, counted)
+            self.accept_one(x + row * self.space.width, ticket + row, counted, self.n_obj)
 
     def check(self, tickets):
         """Refuses tickets that this engine cannot have issued."""

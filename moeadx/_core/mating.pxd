@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from .credit cimport Trimmed
-from .native cimport Pool, Ticket, mx_bits, mx_rng, mx_scale_bits, mx_uniform
+from .native cimport Pool, Ticket, mx_bits, mx_distinct, mx_rng, mx_scale_bits, mx_uniform
 from .store cimport Store
 
 
@@ -53,7 +53,7 @@ cdef inline void choose_pool(Mating mating, Ticket* ticket) noexcept nogil:
 cdef inline void pick_mates(
     Mating mating, const Ticket* ticket, int count, int* mates
 ) noexcept nogil:
-    """Draws two or more members of the pool, all different if it is large enough."""
+    """Draws up to five members of the pool, all different if it is large enough."""
     cdef int i, position, found = 0, size = mating.size
     cdef const int* members = NULL
     cdef const double* acceptance = NULL
@@ -64,12 +64,8 @@ cdef inline void pick_mates(
         members = mating.neighbors + <size_t>ticket.subproblem * mating.depth
         members += mating.starts[ticket.ring]
     if acceptance == NULL and size >= count:
-        # The first two without a branch: the second skips over the first.
-        bits = mx_bits(mating.rng)
-        mates[0] = mx_scale_bits(<uint32_t>bits, size)
-        mates[1] = mx_scale_bits(<uint32_t>(bits >> 32), size - 1)
-        mates[1] += mates[1] >= mates[0]
-        found = 2
+        mx_distinct(mating.rng, size, count, mates)
+        found = count
     while found < count:
         bits = mx_bits(mating.rng)
         position = mates[found] = mx_scale_bits(<uint32_t>bits, size)

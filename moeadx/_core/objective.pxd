@@ -11,8 +11,9 @@ cdef class Objective:
     cdef void* data
     cdef object owner  # keeps `function` and `data` alive
 
-    # Fills `out` with the objectives, then the constraints. `scratch` holds a padded design.
-    cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil
+    # Fills `out` with the objectives, then the constraints. `x` is padded and stays as it is;
+    # `copy` has room for it.
+    cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil
 
 
 cdef class PythonObjective(Objective):

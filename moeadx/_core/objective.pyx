@@ -27,25 +27,26 @@ cdef class Objective:
         self.function, self.data, self.owner = <mx_function>function, <void*>data, owner
         self.n_var, self.n_out, self.clock_stride = n_var, n_out, 1
 
-    cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil:
+    cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
         cdef int k
-        memcpy(scratch, x, self.n_var * sizeof(double))
+        memcpy(copy, x, self.n_var * sizeof(double))
         for k in range(self.n_out):
             out[k] = NAN
-        if self.function(self.n_var, scratch, self.n_out, out, self.data):
+        if self.function(self.n_var, copy, self.n_out, out, self.data):
             out[0] = NAN
         return 0
 
     def evaluate_rows(self, X):
+        cdef Py_ssize_t row, count = len(X), width = padded(self.n_var)
         X = np.ascontiguousarray(X, np.float64)
-        values, scratch = np.empty((len(X), self.n_out)), np.zeros(padded(self.n_var))
-        cdef Py_ssize_t row, count = len(X)
-        cdef double* x = <double*>address(X, np.float64, count * self.n_var)
+        values, scratch = np.empty((count, self.n_out)), np.zeros((2, width))
+        cdef double* rows = <double*>address(X, np.float64, count * self.n_var)
         cdef double* out = <double*>address(values, np.float64, values.size)
-        cdef double* copy = <double*>address(scratch, np.float64, scratch.size)
+        cdef double* x = <double*>address(scratch, np.float64, scratch.size)
         with nogil:
             for row in range(count):
-                self.evaluate(x + row * self.n_var, 0, copy, out + row * self.n_out)
+                memcpy(x, rows + row * self.n_var, self.n_var * sizeof(double))
+                self.evaluate(x, 0, x + width, out + row * self.n_out)
         return values
 
 
@@ -89,7 +90,7 @@ cdef class PythonObjective(Objective):
         self.n_var, self.n_obj, self.n_out, self.plain = space.n_var, n_obj, n_out, plain
         self.clock_stride = 1
 
-    cdef int evaluate(self, const double* x, int64_t id, double* scratch, double* out) except -1 nogil:
+    cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
         with gil:
             self.interrupted = True
             self.call(x, id, out)

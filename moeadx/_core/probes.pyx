@@ -77,6 +77,6 @@ def offer(Replacement replacement, F, pools):
     cdef Design design
     for row in range(count):
         design = Design(x, f + row * subproblems.n_obj, x, 0.0, row)
-        subproblems.observe(&design)
+        subproblems.observe(&design, subproblems.n_obj)
         out[row] = replacement.offer(&design, Pool(members + row * size, 0, size))
     return rewards

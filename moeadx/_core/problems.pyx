@@ -1,6 +1,7 @@
 """The test problems in src_c, as native objectives."""
 
 cimport cython
+from libc.stdint cimport int64_t
 
 from .native cimport mx_function, mx_kernels, padded
 from .objective cimport Objective
@@ -19,6 +20,7 @@ cdef extern from "problems.h" nogil:
         const double* inverse_root
         const double* means
         double* scratch
+        double* copy
     int mx_zdt(int, double*, int, double*, void*)
     int mx_dtlz(int, double*, int, double*, void*)
     int mx_uf(int, double*, int, double*, void*)
@@ -50,12 +52,15 @@ cdef class BuiltIn(Objective):
         owned = [is_distance & ((j - 1) % n_obj == k) for k in range(3)]
         tables = is_distance * np.array([
             np.sin(angle), np.cos(angle), np.sin(angle / 2), 1 / np.sqrt(j),
-            *[2 * own / max(own.sum(), 1) for own in owned], j,
+            *[2 * own / max(own.sum(), 1) for own in owned], j, j,
         ])
         cdef double* rows = <double*>address(tables, np.float64, tables.size)
         self.problem = mx_problem(
             active_kernels(), n, number, n_position, distance_bias, position_bias,
-            rows, rows + 2 * n, rows + 3 * n, rows + 4 * n, rows + 7 * n,
+            rows, rows + 2 * n, rows + 3 * n, rows + 4 * n, rows + 7 * n, rows + 8 * n,
         )
         Objective.__init__(self, <size_t>function, <size_t>&self.problem, tables, n_var, n_obj)
         self.clock_stride = 64  # an evaluation takes little longer than a look at the clock
+
+    cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
+        return self.function(self.n_var, x, self.n_out, out, self.data)

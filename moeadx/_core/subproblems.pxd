@@ -38,14 +38,14 @@ cdef class Subproblems:
     cdef int mark_infeasible(self, const Design* design, Pool pool) noexcept nogil
     cdef double place(self, int j, const Design* design, double value) noexcept nogil
 
-    cdef inline void observe(self, const Design* design) noexcept nogil:
+    cdef inline void observe(self, const Design* design, int n_obj) noexcept nogil:
         """Updates the ideal point, and makes `design` the one that `mark` scores."""
         cdef int k
-        for k in range(self.n_obj):
+        for k in range(n_obj):
             if design.f[k] < self.ideal[k]:
                 self.move_ideal(design)
                 break
-        mx_offsets(&self.frame, design.f, self.n_obj, self.offsets)
+        mx_offsets(&self.frame, design.f, n_obj, self.offsets)
 
     cdef inline int mark(self, const Design* design, Pool pool) noexcept nogil:
         """Lists in `marks` the members of the pool that the observed design beats.

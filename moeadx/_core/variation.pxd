@@ -40,7 +40,7 @@ cdef class Variation:
     cdef void cross(self, const double* own, double rate, double* child) noexcept nogil
     cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil
     cdef inline int how_many_mutate(self) noexcept nogil
-    cdef inline int next_variable(self, int done) noexcept nogil
+    cdef inline int next_variable(self, int done, double* u) noexcept nogil
     cdef inline void mutate(self, double* child) noexcept nogil
     cdef void jump(self, double* child) noexcept nogil
     cdef void step(self, double* child) noexcept nogil

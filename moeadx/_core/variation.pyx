@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 from .mating cimport pick_mates
 from .native cimport (
     mx_below,
+    mx_below_and_uniform,
     mx_bits,
     mx_clip,
     mx_max,
@@ -98,8 +99,15 @@ cdef class Variation:
     cdef int vary(self, Ticket* ticket, double* child) except -1 nogil:
         cdef int kind = self.kinds[ticket.operator]
         ticket.scale = self.scale if self.adaptive is None else self.adaptive.draw(ticket.operator)
-        if kind == RAND_1:  # a constant lets the compiler specialise the commonest case
+        # Constants let the compiler unroll each of the usual kinds.
+        if kind == RAND_1:
             self.differential(RAND_1, ticket, child)
+        elif kind == RAND_2:
+            self.differential(RAND_2, ticket, child)
+        elif kind == CURRENT_TO_RAND_1:
+            self.differential(CURRENT_TO_RAND_1, ticket, child)
+        elif kind == CURRENT_TO_RAND_2:
+            self.differential(CURRENT_TO_RAND_2, ticket, child)
         elif kind < SBX:
             self.differential(kind, ticket, child)
         elif kind == SBX:
@@ -179,32 +187,32 @@ cdef class Variation:
             count += 1
         return count
 
-    cdef inline int next_variable(self, int done) noexcept nogil:
-        """A free variable other than the `done` that came before."""
+    cdef inline int next_variable(self, int done, double* u) noexcept nogil:
+        """A free variable other than the `done` that came before, and a uniform number for it."""
         cdef int* shuffled = self.shuffled + done
-        cdef int other = mx_below(self.rng, self.space.n_free - done)
+        cdef int other = mx_below_and_uniform(self.rng, self.space.n_free - done, u)
         shuffled[0], shuffled[other] = shuffled[other], shuffled[0]
         return self.space.free[shuffled[0]]
 
     cdef inline void mutate(self, double* child) noexcept nogil:
         cdef int i, j
-        cdef double target
+        cdef double u, target
         for i in range(self.how_many_mutate()):
-            j = self.next_variable(i)
+            j = self.next_variable(i, &u)
             target = mx_polynomial(
-                &self.mutation_roots, child[j], self.space.low[j], self.space.high[j], self.bounded,
-                mx_uniform(self.rng),
+                &self.mutation_roots, child[j], self.space.low[j], self.space.high[j],
+                self.bounded, u,
             )
             child[j] = self.space.moved(j, child[j], target) if self.space.n_integers else target
 
     cdef void jump(self, double* child) noexcept nogil:
         """Uniform mutation: up to half the range, either way."""
         cdef int i, j
-        cdef double span
+        cdef double u, span
         for i in range(self.how_many_mutate()):
-            j = self.next_variable(i)
+            j = self.next_variable(i, &u)
             span = self.space.high[j] - self.space.low[j]
-            child[j] = self.space.moved(j, child[j], child[j] + (mx_uniform(self.rng) - 0.5) * span)
+            child[j] = self.space.moved(j, child[j], child[j] + (u - 0.5) * span)
 
     cdef void step(self, double* child) noexcept nogil:
         """A Gaussian step in one variable, on a scale drawn from many orders of magnitude."""
