@@ -32,46 +32,52 @@ static inline void mx_root_init(mx_root_table *table, double eta)
     }
 }
 
-/* Good to about 14 digits. Anything below 2^-63 counts as that. */
-MX_INLINE double mx_root(const mx_root_table *table, double x)
+/* factor * x^(1 / order) to about 14 digits, for x in [2^-63, 2). Any other x gives nonsense, but
+ * stays within the tables. */
+MX_INLINE double mx_root(const mx_root_table *table, double x, double factor)
 {
     const double *c = table->series;
     uint64_t bits;
-    x = mx_clip(x, 0x1p-63, 1.0);
     memcpy(&bits, &x, sizeof bits);
-    int halvings = 1023 - (int)(bits >> 52), slot = (int)(bits >> 45) & 127;
-    bits += (uint64_t)halvings << 52;
+    unsigned halvings = (1023u - (unsigned)(bits >> 52)) & 63u, slot = (bits >> 45) & 127u;
+    bits = (bits & 0x000FFFFFFFFFFFFFu) | 0x3FF0000000000000u;
     memcpy(&x, &bits, sizeof bits);
     double r = x * table->of_mantissa[slot].inverse - 1.0, r2 = r * r;
-    double series = (1.0 + c[0] * r) + r2 * ((c[1] + c[2] * r) + r2 * (c[3] + c[4] * r));
-    return table->of_exponent[halvings] * table->of_mantissa[slot].root * series;
+    double series = ((1.0 + c[0] * r) + r2 * (c[1] + c[2] * r)) + r2 * r2 * (c[3] + c[4] * r);
+    return factor * table->of_exponent[halvings] * table->of_mantissa[slot].root * series;
 }
 
-MX_INLINE double mx_power(const mx_root_table *table, double x)
+/* factor * x^order */
+MX_INLINE double mx_power(const mx_root_table *table, double x, double factor)
 {
     if (table->order != 21.0) /* nearly everyone's eta is 20 */
-        return pow(x, table->order);
+        return factor * pow(mx_min(x, 1.0), table->order);
     double x2 = x * x, x4 = x2 * x2, x8 = x4 * x4;
-    return x * x4 * (x8 * x8);
+    return factor * x * x4 * (x8 * x8);
 }
 
+/* Twice the distance of the uniform number u from the nearer end, kept above zero. */
+MX_INLINE double mx_tail_mass(double u) { return 2.0 * mx_min(u, 1.0 - u) + 0x1p-63; }
+
 /* Polynomial mutation of x in [low, high] for the uniform number u. The bounded form shrinks the
- * step near a bound (IRA paper, eq. 12); the simple one clips (CMA paper, algorithm 2). */
+ * step near a bound (IRA paper, eq. 12); the simple one clips (CMA paper, algorithm 2).
+ *
+ * The whole loop waits for this, so as little as can be comes after x, and nothing branches on
+ * the side: a coin toss is mispredicted half the time. */
 MX_INLINE double mx_polynomial(const mx_root_table *table, double x, double low, double high,
                                int bounded, double u)
 {
-    /* No branch on the side, since a coin toss is mispredicted half the time. */
-    double across = copysign(high - low, u - 0.5), behind = (x - low) / (high - low);
-    double mass = 2.0 * mx_min(u, 1.0 - u);
+    const double ends[2] = {high, low};
+    double across = copysign(high - low, u - 0.5), mass = mx_tail_mass(u);
     if (bounded)
-        mass += (1.0 - mass) * mx_power(table, fabs(0.5 - copysign(0.5, u - 0.5) - behind));
-    return mx_clip(x + (1.0 - mx_root(table, mass)) * across, low, high);
+        mass += mx_power(table, (x - ends[u >= 0.5]) * (1.0 / across), 1.0 - mass);
+    return mx_clip(x + (across - mx_root(table, mass, across)), low, high);
 }
 
 /* The spread factor of simulated binary crossover for the uniform number u. */
 MX_INLINE double mx_sbx_spread(const mx_root_table *table, double u)
 {
-    double root = mx_root(table, 2.0 * mx_min(u, 1.0 - u));
+    double root = mx_root(table, mx_tail_mass(u), 1.0);
     const double either[2] = {root, 1.0 / root};
     return either[u > 0.5];
 }

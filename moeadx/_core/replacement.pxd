@@ -1,6 +1,7 @@
 from libc.stdint cimport int64_t
 
 from .native cimport Design, Pool, mx_item, mx_rng
+from .sieve cimport Sieve
 from .store cimport Store
 from .subproblems cimport Subproblems
 
@@ -22,6 +23,7 @@ cdef class LimitedComparisons(Replacement):
 
 cdef class BestGain(Replacement):
     cdef bint everywhere
+    cdef Sieve sieve  # None where it cannot help
 
 
 cdef class AdaptiveGlobal(Replacement):

@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, ceil, exp
 
-from .native cimport mx_below, mx_marks, mx_select
+from .native cimport MX_PBI, mx_below, mx_marks, mx_select
 from .space cimport Space
 from .subproblems cimport relative_gain
 
@@ -51,11 +51,17 @@ cdef class BestGain(Replacement):
     def __init__(self, Subproblems subproblems, everywhere):
         Replacement.__init__(self, subproblems, 1)
         self.everywhere = everywhere
+        # With more objectives a block's directions lie too far apart for a sieve to pay.
+        if everywhere and subproblems.n_obj == 2 and subproblems.scalarizer.kind != MX_PBI:
+            self.sieve = Sieve(subproblems)
 
     cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
-        if self.everywhere:
-            pool = Pool(NULL, 0, self.subproblems.size)
-        cdef int i, best = 0, marked = self.subproblems.mark(design, pool)
+        cdef int i, marked, best = 0
+        if self.sieve is not None and design.violation == 0.0:
+            marked = self.sieve.mark()
+        else:
+            pool = Pool(NULL, 0, self.subproblems.size) if self.everywhere else pool
+            marked = self.subproblems.mark(design, pool)
         cdef mx_marks marks = self.subproblems.marks
         cdef double gain, top = -INFINITY
         if marked == 0:
@@ -65,7 +71,10 @@ cdef class BestGain(Replacement):
             gain = relative_gain(gain, marks.value[i]) if self.everywhere else gain - marks.value[i]
             if gain > top:
                 best, top = i, gain
-        return self.subproblems.place(marks.index[best], design, marks.value[best])
+        gain = self.subproblems.place(marks.index[best], design, marks.value[best])
+        if self.sieve is not None:
+            self.sieve.follow(marks.index[best])
+        return gain
 
 
 @cython.final

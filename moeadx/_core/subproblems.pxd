@@ -17,6 +17,7 @@ cdef class Subproblems:
     cdef mx_scalarizer scalarizer
     cdef mx_frame frame
     cdef unsigned version  # changes whenever the weights may have
+    cdef unsigned refreshes  # changes whenever all the values may have
     cdef bint divide
     cdef double least_weight
     cdef double* ideal

@@ -80,6 +80,7 @@ cdef class Subproblems:
     cdef void refresh(self) noexcept nogil:
         """Scores the incumbents again, after the ideal point or the scale has moved."""
         cdef int j
+        self.refreshes += 1
         self.kernels.score_own(&self.scalarizer, &self.frame, self.columns, self.size, self.value)
         memcpy(self.bar, self.value, self.size * sizeof(double))
         if self.n_outside:

@@ -2,7 +2,7 @@
 
 cimport cython
 from libc.math cimport exp, pow
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from .mating cimport pick_mates
@@ -54,6 +54,7 @@ cdef class ScaleFactor:
 
     cdef double draw(self, int operator) noexcept nogil:
         cdef double mean, keep, across, up, scale = 0.0
+        cdef uint64_t bits
         cdef double* means = self.means + 2 * operator
         if self.window.rewarded[operator]:
             mean = self.window.totals[operator].scale.value / self.window.rewarded[operator]
@@ -63,7 +64,8 @@ cdef class ScaleFactor:
             self.centres[operator] = keep * self.centres[operator] + (1.0 - keep) * means[0]
         mean = mx_clip(self.centres[operator], 0.0, 1.0)
         while not 0.0 < scale <= 1.0:  # the slope of a point in the half disc is a Cauchy variate
-            across, up = mx_uniform(self.rng), 2.0 * mx_uniform(self.rng) - 1.0
+            bits = mx_bits(self.rng)
+            across, up = (<uint32_t>bits + 0.5) * 2.0**-32, <int64_t>bits * 2.0**-63
             scale = mean + self.spread * up / across if across * across + up * up < 1.0 else 0.0
         return scale
 
