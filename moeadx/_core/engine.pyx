@@ -217,7 +217,7 @@ cdef class Engine:
         """Sets the scales from the first population, and lets the archive see it."""
         cdef int j
         cdef Design design
-        self.supervisor.calibrate(self)
+        self.supervisor.calibrate()
         for j in range(self.subproblems.size):
             design = self.subproblems.rows.at(j)
             if design.violation < INFINITY:
@@ -239,7 +239,7 @@ cdef class Engine:
         return 0
 
     cdef int review(self) except -1:
-        self.review_due[0] = self.supervisor.review(self)
+        self.review_due[0] = self.supervisor.review(self.evaluations[0])
         self.subproblems.rebuild()
         return 0
 

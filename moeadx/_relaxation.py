@@ -1,0 +1,41 @@
+"""How much constraint violation each subproblem tolerates as the run goes on.
+
+Even subproblems become strict early, so that feasible designs turn up soon. Odd ones first ignore
+the constraints, which lets them cross infeasible regions, and then tighten from where they are.
+"""
+
+import numpy as np
+
+from ._checks import Floats
+from ._core.store import Store
+from ._scaling import invertible
+
+# Shares of the relaxed phase.
+EVEN_ARE_STRICT_AT, ODD_TIGHTEN_FROM = 0.25, 0.4
+# Tolerance falls as this power of the time left, so most time goes to small violations.
+POWER = 5
+ANY_VIOLATION = 1e305  # but not the infinity of a failed design
+
+
+def constraint_weights(G: Floats) -> list[float]:
+    """One over each constraint's typical violation in the first population."""
+    sizes = (np.abs(g[g > 0] if (g > 0).any() else g) for g in G.T)
+    return [float(1 / invertible(2 * np.median(size / 2) or 1.0)) for size in sizes]
+
+
+class Relaxation:
+    def __init__(self, store: Store, length: float) -> None:
+        self._length, self._tolerance = length, store.arrays["subproblems.tolerance"]
+        self._starts = store.add("relaxation.starts", 2)  # even, odd; zero until known
+
+    def tighten(self, nfev: int, violations: Floats) -> None:
+        elapsed, starts = nfev / self._length if self._length else 1.0, self._starts
+        if starts[0] == 0:
+            starts[0] = invertible(np.quantile(violations, 0.5))
+        self._tolerance[::2] = starts[0] * max(1 - elapsed / EVEN_ARE_STRICT_AT, 0) ** POWER
+        if elapsed < ODD_TIGHTEN_FROM:
+            self._tolerance[1::2] = ANY_VIOLATION
+            return
+        if starts[1] == 0:
+            starts[1] = invertible(violations.max())
+        self._tolerance[1::2] = starts[1] * (max(1 - elapsed, 0) / (1 - ODD_TIGHTEN_FROM)) ** POWER
