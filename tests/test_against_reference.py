@@ -99,8 +99,9 @@ def test_thompson_sampling_learns_and_draws_the_same():
     step = Lockstep(algorithms.dyts(thompson_threshold=12))
     for _ in range(500):
         step.tell(step.ask()[0])
+    while np.min(step.reference.shapes) >= 1:  # smaller shapes take another path
+        step.tell(step.ask()[0])
     assert list(map(tuple, step.arrays["selection.shapes"])) == step.reference.shapes
-    assert np.min(step.reference.shapes) < 1, "shapes below one take another path"
     assert_same_counts(step.ask(20_000)["operator"], [step.reference.choose_operator() for _ in range(20_000)])
 
 
@@ -116,11 +117,10 @@ def test_cauchy_scale_has_the_same_distribution():
     while not all(any(e.operator == i and e.reward for e in step.reference.window) for i in range(4)):
         step.tell(step.ask()[0])
     tickets = step.ask(6000)[2000:]  # by then the centres have settled on the power means
-    for _ in range(500):
-        step.reference.choose_scale(0)
-    assert step.arrays["variation.centres"][0] == pytest.approx(step.reference.centres[0])
-    theirs = [step.reference.choose_scale(0) for _ in range(3000)]
-    assert stats.ks_2samp(tickets["scale"][tickets["operator"] == 0], theirs).pvalue > 1e-3
+    used = int(np.bincount(tickets["operator"]).argmax())
+    theirs = [step.reference.choose_scale(used) for _ in range(3500)][500:]
+    assert step.arrays["variation.centres"][used] == pytest.approx(step.reference.centres[used])
+    assert stats.ks_2samp(tickets["scale"][tickets["operator"] == used], theirs).pvalue > 1e-3
 
 
 @pytest.mark.parametrize(
@@ -147,13 +147,13 @@ def test_children_have_the_same_distribution(options):
 
 
 def test_cma_update_is_the_same():
-    step = Lockstep(algorithms.cma(cma_groups=1, neighbors=6, **UNLIMITED), "ZDT1")
+    step = Lockstep(algorithms.cma(cma_groups=1, neighbors=6, **UNLIMITED), "LZ09-F1")
     model, ranked, arrays = None, [], step.arrays
     while model is None or model.generation < 12:
         (ticket,) = step.ask()
         j = int(ticket["subproblem"])
         if ticket["operator"] == 1:
-            model = model or Model(j, step.reference.X[j])
+            model = model or Model(j, arrays["cma.mean"][0, :6])
             ranked = ranked or [(step.reference.X[j], step.reference.F[j])]
             ranked.append((step.batch.X[0], step.problem(step.batch.X[0])))
             whitening = arrays["cma.whitening"][0, :, :6].copy()

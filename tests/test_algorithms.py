@@ -38,7 +38,7 @@ def test_a_count_and_a_share_differ():
         ("ira", {"cma_groups": 2}),
         ("cma", {"cma_groups": 1.0}),
         ("ens", {"ensemble_sizes": [6, 12]}),
-        ("agr", {"global_reach": 0.01}),
+        ("agr", {"global_reach": 1.0, "global_midpoint": 0.0}),
         ("ir", {"related_subproblems": 1}),
     ],
     ids=str,

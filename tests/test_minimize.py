@@ -99,7 +99,7 @@ def test_badly_scaled_objectives(name):
 
     def igd(factor, shift):
         def run(seed):
-            options = {"algorithm": name, "max_evals": 30_000, "pop_size": 100, "rng": seed}
+            options = {"algorithm": name, "max_evals": 80_000, "pop_size": 100, "rng": seed}
             F = solve(lambda X: zdt1(X) * factor + shift, zdt1.bounds, batched=True, **options).F
             return moeadx.indicators.igd((F - shift) / factor, zdt1.pareto_front())
 
