@@ -44,7 +44,9 @@ def main() -> None:
         theirs = (published.means("cma")[name][key] for key in ("cma", "nsga2-de", "mo-cma-es"))
         return [name, *(f"{a:.3g} / {b:.3g}" for a, b in zip(ours, theirs, strict=True))]
 
-    table(["Mean IGD, ours / published", "cma", "NSGA-II/DE", "MO-CMA-ES"], map(row, options.problems))
+    table(
+        ["Mean IGD, ours / published", "cma", "NSGA-II/DE", "MO-CMA-ES"], map(row, options.problems)
+    )
 
 
 if __name__ == "__main__":

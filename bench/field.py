@@ -28,7 +28,9 @@ def peer_fronts(problem: object) -> dict[str, list[np.ndarray]]:
         for name in ("nsga2", "nsga3", "sms-emoa")
     }
     if problem.n_constr == 0:  # pygmo's MOEA/D refuses constraints
-        wrapped = peers.pygmo_problem(problem.evaluate, np.transpose(problem.bounds()), problem.n_obj)
+        wrapped = peers.pygmo_problem(
+            problem.evaluate, np.transpose(problem.bounds()), problem.n_obj
+        )
         fronts["pygmo"] = [peers.pygmo_moead(wrapped, POP_SIZE, MAX_EVALS, seed) for seed in SEEDS]
     return fronts
 
@@ -42,7 +44,9 @@ def compare(name: str) -> tuple[str, str, float, float]:
         scaled = ((F - best.min(axis=0)) / np.ptp(best, axis=0) for F in runs)
         return float(np.median([moeadx.indicators.hypervolume(F, 1.1) for F in scaled]))
 
-    results = [moeadx.minimize(problem, pop_size=POP_SIZE, max_evals=MAX_EVALS, rng=s) for s in SEEDS]
+    results = [
+        moeadx.minimize(problem, pop_size=POP_SIZE, max_evals=MAX_EVALS, rng=s) for s in SEEDS
+    ]
     fronts, populations = (
         [designs.F[(designs.G <= 0).all(axis=1)] for designs in kind]
         for kind in (results, [result.population for result in results])
@@ -57,5 +61,8 @@ if __name__ == "__main__":
     rows.append(("Geometric mean", "", *(geometric_mean(row[k] for row in rows) for k in (2, 3))))
     table(
         ["Problem", "Best peer", "`auto`", "Its population alone"],
-        ([name, peer, f"{front:.3f}", f"{population:.3f}"] for name, peer, front, population in rows),
+        (
+            [name, peer, f"{front:.3f}", f"{population:.3f}"]
+            for name, peer, front, population in rows
+        ),
     )

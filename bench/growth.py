@@ -1,6 +1,6 @@
 """Time and peak memory as a run grows, and the engine's own cost. Needs a POSIX system.
 
-    python -m bench.growth
+python -m bench.growth
 """
 
 import json

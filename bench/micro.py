@@ -1,6 +1,6 @@
 """The core's parts against the pure-Python reference, on the same inputs.
 
-    python -m bench.micro
+python -m bench.micro
 """
 
 import math
@@ -58,7 +58,12 @@ def replacement() -> Contest:
     children = WEIGHTS[first + 10, ::-1] * rng.uniform(1, 1.1, (len(first), 2))
 
     def reference(seed: int) -> list[float]:
-        F, weights, rng, rewards = population()[1].tolist(), WEIGHTS.tolist(), random.Random(seed), []
+        F, weights, rng, rewards = (
+            population()[1].tolist(),
+            WEIGHTS.tolist(),
+            random.Random(seed),
+            [],
+        )
         for f, pool in zip(children.tolist(), pools.tolist(), strict=True):
 
             def gain(j: int, f: list[float] = f) -> float:
@@ -70,7 +75,11 @@ def replacement() -> Contest:
             rewards.append(sum(replaced.values()))
         return rewards
 
-    return lambda _: probes.offer(Replacement(population()[0], 20), children, pools), reference, len(first)
+    return (
+        lambda _: probes.offer(Replacement(population()[0], 20), children, pools),
+        reference,
+        len(first),
+    )
 
 
 def window(decay: float | None = None) -> Contest:
@@ -88,7 +97,11 @@ def window(decay: float | None = None) -> Contest:
         for entry in zip(operators.tolist(), rewards.tolist(), strict=True):
             window.append(bandits.Entry(*entry))
             own = bandits.rewards_by_operator(window, 4)
-            rows.append(list(map(math.fsum, own)) if decay is None else bandits.rank_decay_credit(own, decay))
+            rows.append(
+                list(map(math.fsum, own))
+                if decay is None
+                else bandits.rank_decay_credit(own, decay)
+            )
         return rows
 
     return core, reference, STEPS
@@ -100,11 +113,17 @@ def loop() -> Contest:
     runs = [Reference(frrmab, problem.bounds.tolist(), WEIGHTS.tolist(), seed) for seed in range(4)]
 
     def core(seed: int) -> float:
-        result = moeadx.minimize(problem, algorithm=frrmab, pop_size=SIZE, max_evals=budget, rng=seed)
+        result = moeadx.minimize(
+            problem, algorithm=frrmab, pop_size=SIZE, max_evals=budget, rng=seed
+        )
         return moeadx.indicators.igd(result.population.F, front)
 
     front = problem.pareto_front()
-    return core, lambda seed: moeadx.indicators.igd(runs[seed].run(functions.uf1, budget), front), budget
+    return (
+        core,
+        lambda seed: moeadx.indicators.igd(runs[seed].run(functions.uf1, budget), front),
+        budget,
+    )
 
 
 def main() -> None:

@@ -38,7 +38,9 @@ def suite(family: str, **options: int) -> list[Problem]:
 
 def sized(family: str, two: int, three: int, max_evals: int = 300_000) -> list[Any]:
     """The population goes by the number of objectives; three objectives always get 300,000."""
-    return [(p, two, max_evals, 2) if p.n_obj == 2 else (p, three, 300_000, 2) for p in suite(family)]
+    return [
+        (p, two, max_evals, 2) if p.n_obj == 2 else (p, three, 300_000, 2) for p in suite(family)
+    ]
 
 
 def named(*names: str) -> dict[str, moeadx.Algorithm]:
@@ -96,7 +98,9 @@ def comparisons() -> dict[str, Comparison]:
             30,
             {
                 "lsias": a.lsias(),
-                **{name: a.get(name, neighbors=30) for name in ("de", "frrmab", "stm", "ucb-tuned")},
+                **{
+                    name: a.get(name, neighbors=30) for name in ("de", "frrmab", "stm", "ucb-tuned")
+                },
                 "dra": a.dra(neighbors=30, max_replacements=2),
                 "agr": a.agr(neighbors=30, neighbor_probability=0.9, max_replacements=2),
             },
@@ -117,7 +121,10 @@ def comparisons() -> dict[str, Comparison]:
             "cma",
             20,
             {"cma": a.cma(), "de": a.cma(cma_groups=None), "cma with K = N": a.cma(cma_groups=1.0)},
-            [(p, 100 if p.n_obj == 2 else 300, bt_budget.get(p.name, 10**6), 2) for p in suite("BT")],
+            [
+                (p, 100 if p.n_obj == 2 else 300, bt_budget.get(p.name, 10**6), 2)
+                for p in suite("BT")
+            ],
             indicators=("igd",),
         ),
     }
@@ -150,9 +157,7 @@ def beside_published(study: Study, paper: str, indicator: str) -> None:
     names = [name for name in study.algorithms if name in next(iter(theirs.values()))]
     ours = {p: {n: study.values(n, p, indicator).mean() for n in names} for p in study.problems}
     digits = ".3g" if indicator == "igd" else ".4f"
-    rows = [
-        [p, *(f"{ours[p][n]:{digits}} / {theirs[p][n]:{digits}}" for n in names)] for p in ours
-    ]
+    rows = [[p, *(f"{ours[p][n]:{digits}} / {theirs[p][n]:{digits}}" for n in names)] for p in ours]
     for family in ("ZDT", "DTLZ", "UF", "WFG", "LZ09", "BT") if indicator == "igd" else ():
         members = [p for p in ours if p.startswith(family)]
         if members:

@@ -37,7 +37,10 @@ def pygmo_moead(problem: Any, pop_size: int, max_evals: int, seed: int) -> np.nd
 
     population = pygmo.population(problem, pop_size, seed=seed)
     # Its grid exists only for some sizes.
-    on_grid = (population.problem.get_nobj(), pop_size) == (3, 300) or population.problem.get_nobj() == 2
+    on_grid = (population.problem.get_nobj(), pop_size) == (
+        3,
+        300,
+    ) or population.problem.get_nobj() == 2
     weights = "grid" if on_grid else "low discrepancy"
     solver = pygmo.moead(gen=max_evals // pop_size - 1, weight_generation=weights, seed=seed)
     return pygmo.algorithm(solver).evolve(population).get_f()
@@ -67,7 +70,14 @@ def pymoo_algorithm(name: str, n_obj: int, pop_size: int) -> Any:
     if name == "nsga2-de":  # as in the CMA paper
         from pymoo.operators.mutation.pm import PM
 
-        return nsde.NSDE(pop_size, "DE/rand/1/bin", CR=1.0, F=0.5, gamma=None, genetic_mutation=PM(prob=1, eta=20))
+        return nsde.NSDE(
+            pop_size,
+            "DE/rand/1/bin",
+            CR=1.0,
+            F=0.5,
+            gamma=None,
+            genetic_mutation=PM(prob=1, eta=20),
+        )
     return {"nsga2": nsga2.NSGA2, "sms-emoa": sms.SMSEMOA}[name](pop_size=pop_size)
 
 

@@ -1,6 +1,6 @@
 """Whole runs against pygmo and pymoo, with IGD beside time.
 
-    python -m bench.speed [uf1] [problems] [python] [numpy] [threads] [workers] [import]
+python -m bench.speed [uf1] [problems] [python] [numpy] [threads] [workers] [import]
 """
 
 import subprocess
@@ -73,9 +73,15 @@ def problems() -> None:
 
 
 def python() -> None:
-    bounds, line = [(0, 1)] * 30, np.column_stack([np.linspace(0, 1, 1000), np.linspace(1, 0, 1000)])
+    bounds, line = (
+        [(0, 1)] * 30,
+        np.column_stack([np.linspace(0, 1, 1000), np.linspace(1, 0, 1000)]),
+    )
     theirs = peers.pygmo_problem(functions.trivial, bounds, 2)
-    for name, size, budget, rounds, target in ("frrmab", 300, 100_000, 5, 3), ("auto", 100, 5000, 31, 1):
+    for name, size, budget, rounds, target in (
+        ("frrmab", 300, 100_000, 5, 3),
+        ("auto", 100, 5000, 31, 1),
+    ):
         contestants = {
             "pygmo moead": partial(peers.pygmo_moead, theirs, size, budget),
             name: ours(name, functions.trivial, bounds, pop_size=size, max_evals=budget),
@@ -91,7 +97,13 @@ def numpy() -> None:
         "pymoo NSGA-II": partial(peers.pymoo, "nsga2", theirs, POP_SIZE, budget),
         "auto": ours("auto", functions.uf1_rows, uf1.bounds, batched=True, max_evals=budget),
     }
-    compare(f"Batched NumPy UF1, {budget:,} evaluations", contestants, uf1.pareto_front(), 3, {"auto": 15})
+    compare(
+        f"Batched NumPy UF1, {budget:,} evaluations",
+        contestants,
+        uf1.pareto_front(),
+        3,
+        {"auto": 15},
+    )
 
 
 def threads() -> None:
@@ -120,16 +132,24 @@ def workers() -> None:
         ["in batches", throughput(8, 6000) / one, 6.5],
         ["asynchronous", throughput(8, 6000, asynchronous=True) / one, ""],
     ]
-    table(["Eight workers, 20 ms objective, start-up included", "Throughput over one's", "Target"], rows)
+    table(
+        ["Eight workers, 20 ms objective, start-up included", "Throughput over one's", "Target"],
+        rows,
+    )
 
 
 def import_() -> None:
     def start(module: str) -> Callable[[int], float]:
-        code = f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
+        code = (
+            f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
+        )
         return lambda _: float(subprocess.check_output([sys.executable, "-c", code]))
 
     _, times = in_turn({module: start(module) for module in ("numpy", "moeadx")}, 21)
-    table(["Import", "Time over NumPy's", "Target"], [["moeadx", ratio(np.array(times["moeadx"]), np.array(times["numpy"])), 1.5]])
+    table(
+        ["Import", "Time over NumPy's", "Target"],
+        [["moeadx", ratio(np.array(times["moeadx"]), np.array(times["numpy"])), 1.5]],
+    )
 
 
 if __name__ == "__main__":

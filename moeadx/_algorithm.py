@@ -175,7 +175,9 @@ class Algorithm:
                 f"{self.scalarization!r}, an extreme subproblem suits every child best"
             )
         if self.exploration is None and self.selection in ("ucb-tuned", "ucb-v"):
-            raise ValueError(f"selection={self.selection!r} needs a number for exploration, got None")
+            raise ValueError(
+                f"selection={self.selection!r} needs a number for exploration, got None"
+            )
         if self._uses("min_probability") and self.min_probability * len(self.operators) > 1:
             raise ValueError(
                 f"min_probability must be at most 1/{len(self.operators)} for "

@@ -25,6 +25,9 @@ from ._supervisor import Supervisor
 WIDEST_SHARE = 240
 # Beyond this a full covariance learns too slowly to be worth a fixed share of the budget.
 MOST_VARIABLES_FOR_CMA_SHARE = 100
+# Designs for each variable before that share begins: earlier, CMA-ES draws the population into the
+# first basin that it finds.
+CMA_SHARE_WAIT = 500
 
 
 def count_of(value: int | float, size: int) -> int:
@@ -190,10 +193,11 @@ def build_models(
         subproblems,
         _cma.groups(weights, count),
         *_cma.constants(space.n_free),
-        algorithm.cma_sigma,
-        algorithm.cma_share or 0.0,
-        algorithm.cma_shorten,
-        _cma.decompose,
+        sigma=algorithm.cma_sigma,
+        share=algorithm.cma_share or 0.0,
+        wait=CMA_SHARE_WAIT * space.n_free,
+        shorten=algorithm.cma_shorten,
+        decompose=_cma.decompose,
     )
 
 
@@ -248,7 +252,9 @@ def build_engine(
         selection=build_selection(algorithm, store, window),
         variation=variation,
         replacement=build_replacement(algorithm, subproblems, space, settings.horizon),
-        archive=Archive(store, archive_limit(size), space.width, shape.n_obj, shape.n_con, not algorithm.archive),
+        archive=Archive(
+            store, archive_limit(size), space.width, shape.n_obj, shape.n_con, not algorithm.archive
+        ),
         window=window,
         models=build_models(algorithm, space, subproblems, weights),
         supervisor=Supervisor(store, settings, shape, warm_designs),

@@ -124,7 +124,9 @@ class Checkpoint:
         search = Search(settings, constraints, repair, rng, arrays["space.seeds.x"])
         rng.bit_generator.state = header["generator"]
         search.warm_designs = _checks.integer("warm_designs", header["warm_designs"], 0, 2**31 - 1)
-        search.early_failures = _checks.integer("early_failures", header["early_failures"], 0, 2**60)
+        search.early_failures = _checks.integer(
+            "early_failures", header["early_failures"], 0, 2**60
+        )
         search.side_data = {int(k): _side_data.decode(v) for k, v in header["side_data"]}
         if header["shape"] is not None:
             most = 3 * _checks.MAX_CONSTRAINTS
@@ -165,7 +167,9 @@ def _read(file: Any, size: int) -> tuple[dict[str, Any], dict[str, NDArray[Any]]
 
 def _expect(name: str, array: NDArray[Any], dtype: np.dtype[Any], shape: tuple[int, ...]) -> None:
     if (array.dtype, array.shape) != (dtype, shape):
-        raise ValueError(f"{name} must be {dtype} of shape {shape}, got {array.dtype} {array.shape}")
+        raise ValueError(
+            f"{name} must be {dtype} of shape {shape}, got {array.dtype} {array.shape}"
+        )
 
 
 def _fill(search: Search, saved: dict[str, NDArray[Any]]) -> None:

@@ -147,7 +147,9 @@ def minimize(
     if path is not None and path.exists():
         from ._checkpoint import Checkpoint
 
-        search, pending = Checkpoint(path).restore(settings, settings.algorithm, constraints, repair)
+        search, pending = Checkpoint(path).restore(
+            settings, settings.algorithm, constraints, repair
+        )
     else:
         search = Search.start(settings, evaluation.constraints, repair, rng, x0, f0, g0)
         pending = search.no_proposals()

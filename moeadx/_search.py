@@ -154,7 +154,9 @@ class Search:
         self, names: tuple[str, str, str], values: tuple[Any, Any, Any], X: Floats
     ) -> Outcome:
         own = self.settings
-        return given_outcome(names, values, X, own.n_ineq, own.n_eq, own.side_data, self.constraints)
+        return given_outcome(
+            names, values, X, own.n_ineq, own.n_eq, own.side_data, self.constraints
+        )
 
     def values(self, outcome: Outcome | None, ids: Any) -> Floats:
         """The engine's rows of values. Checks the outcome's shape, and keeps its side data."""

@@ -21,7 +21,9 @@ def _designs(search: Search, signs: Floats, **tables: NDArray[Any]) -> Designs:
     data = None
     if search.settings.side_data:
         data = [search.side_data.get(key) for key in column("id").tolist()]
-    return Designs(column("x", slice(search.settings.variables.count)), column("f") * signs, column("g"), data)
+    return Designs(
+        column("x", slice(search.settings.variables.count)), column("f") * signs, column("g"), data
+    )
 
 
 def _history(search: Search, signs: Floats) -> History:

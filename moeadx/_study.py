@@ -80,7 +80,9 @@ class Study:
             rows.append([Cell(problem)])
             for name, values in samples.items():
                 mark = self._mark(name, baseline, problem, indicator)
-                rows[-1].append(Cell(_summary(values), len(values) > 0 and values.mean() == best, mark))
+                rows[-1].append(
+                    Cell(_summary(values), len(values) > 0 and values.mean() == best, mark)
+                )
         counts = self.win_counts(indicator, baseline)
         totals = ["/".join(map(str, counts.get(name, ()))) for name in self.algorithms]
         rows.append([Cell(text) for text in ("+/-/=", *totals)])

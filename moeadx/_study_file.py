@@ -100,7 +100,9 @@ def read(path: Path) -> list[Run]:
     delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
     try:
-        rows = [(reader.line_num, [c.strip() for c in row]) for row in reader if "".join(row).strip()]
+        rows = [
+            (reader.line_num, [c.strip() for c in row]) for row in reader if "".join(row).strip()
+        ]
     except csv.Error as error:
         raise ValueError(f"the study file {path} is not CSV: {error}") from None
     if not rows:

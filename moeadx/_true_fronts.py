@@ -34,7 +34,9 @@ def record_lows(curve: Curve, at: Floats) -> Floats:
 def products(down: Floats, across: Floats) -> Floats:
     """The shape of DTLZ and WFG fronts: objective m - i is across[i] times the downs before it."""
     ones = np.ones((len(down), 1))
-    return np.asarray((np.hstack([ones, down.cumprod(axis=1)]) * np.hstack([across, ones]))[:, ::-1])
+    return np.asarray(
+        (np.hstack([ones, down.cumprod(axis=1)]) * np.hstack([across, ones]))[:, ::-1]
+    )
 
 
 def cube(n: int, dimensions: int) -> Floats:

@@ -15,7 +15,9 @@ class Variables:
     def __init__(self, bounds: Any, integrality: Any = None) -> None:
         self.low, self.high = _read_bounds(bounds)
         self.count = len(self.low)
-        mask = _checks.flags("integrality", False if integrality is None else integrality, "variable")
+        mask = _checks.flags(
+            "integrality", False if integrality is None else integrality, "variable"
+        )
         if mask.size not in (1, self.count):
             raise ValueError(
                 f"integrality must have one entry for each of the {self.count} variables, "

@@ -32,10 +32,14 @@ def auto(**options: _Any) -> Algorithm:
         options,
         scaling="robust",
         augmentation=1e-4,
-        operators=("de/rand/1", "de/pure", "de/sparse", "sbx", "uniform", "gaussian"),
+        operators=("de/rand/1", "de/pure", "de/sparse", "sbx", "reset", "gaussian"),
         selection="gain",
         min_probability=0.04,
         adaptation_rate=0.005,
+        cma_groups=1,
+        cma_sigma=0.2,
+        cma_shorten=True,
+        cma_share=0.1,
     )
 
 
@@ -62,7 +66,9 @@ def ens(**options: _Any) -> Algorithm:
 
 def frrmab(**options: _Any) -> Algorithm:
     """MOEA/D-FRRMAB (Li, Fialho, Kwong and Zhang 2014): a bandit over four DE operators."""
-    return _derive(de(), "frrmab", options, allocation="dra", operators=_DE_POOL, selection="frrmab")
+    return _derive(
+        de(), "frrmab", options, allocation="dra", operators=_DE_POOL, selection="frrmab"
+    )
 
 
 def ucb_tuned(**options: _Any) -> Algorithm:

@@ -123,7 +123,10 @@ def operator_usage(result: _Result, *, ax: Axes | None = None) -> Axes:
     """Each operator's share of the children in each phase of the run."""
     history = _history(result)
     starts = _np.arange(0, len(history), -(-len(history) // _PHASES))
-    usage, ends = _np.add.reduceat(history.usage, starts), _np.maximum.reduceat(history.nfev, starts)
+    usage, ends = (
+        _np.add.reduceat(history.usage, starts),
+        _np.maximum.reduceat(history.nfev, starts),
+    )
     busy = usage.any(axis=1)
     axes: Axes = ax or _subplots(figsize=(7.5, 4.2))
     shares = usage[busy] / usage[busy].sum(axis=1, keepdims=True)

@@ -65,13 +65,21 @@ class Problem:
         if family == "WFG":
             k = checked["n_position"] = _checks.integer("n_position", self.n_position, 1, n_var - 1)
             if k % (n_obj - 1):
-                raise ValueError(f"n_position must be a multiple of n_obj - 1 = {n_obj - 1}, got {k}")
+                raise ValueError(
+                    f"n_position must be a multiple of n_obj - 1 = {n_obj - 1}, got {k}"
+                )
             if number in (2, 3) and (n_var - k) % 2:
-                raise ValueError(f"n_var - n_position must be even for {self.name}, got {n_var - k}")
+                raise ValueError(
+                    f"n_var - n_position must be even for {self.name}, got {n_var - k}"
+                )
         if family == "BT":
-            checked["distance_bias"] = _checks.number("distance_bias", self.distance_bias, 1e-300, 1e3)
+            checked["distance_bias"] = _checks.number(
+                "distance_bias", self.distance_bias, 1e-300, 1e3
+            )
         if self.name in _POSITION_BIAS:
-            checked["position_bias"] = _checks.number("position_bias", self.position_bias, 1e-6, 1e3)
+            checked["position_bias"] = _checks.number(
+                "position_bias", self.position_bias, 1e-6, 1e3
+            )
         for option in ("n_var", "n_obj", "n_position", "distance_bias", "position_bias"):
             if option not in checked and getattr(self, option) is not None:
                 raise ValueError(f"{self.name} takes no {option}, got {getattr(self, option)}")

@@ -40,7 +40,12 @@ def test_pymoo_mixed_variables():
             extra = (x["n"] - 3) ** 2 + x["on"] + {"steel": 1, "wood": 0, "tin": 2}[x["kind"]]
             out["F"] = [x["t"] + extra, 1 - x["t"] + extra]
 
-    variables = {"t": Real(bounds=(0, 1)), "n": Integer(bounds=(0, 9)), "on": Binary(), "kind": Choice(options=["steel", "wood", "tin"])}
+    variables = {
+        "t": Real(bounds=(0, 1)),
+        "n": Integer(bounds=(0, 9)),
+        "on": Binary(),
+        "kind": Choice(options=["steel", "wood", "tin"]),
+    }
     result = moeadx.minimize(Mixed(vars=variables, n_obj=2), max_evals=1500, rng=1)
     assert np.unique(result.X[:, 1:], axis=0).tolist() == [[3, 0, 1]]
 
@@ -82,8 +87,15 @@ def test_pygmo_constraints_and_integers(batched):
 
 def tuned(trial):
     x = trial.suggest_float("x", -2, 2)
-    rate, size = trial.suggest_float("rate", 1e-6, 1, log=True), trial.suggest_int("size", 1, 512, log=True)
-    extra = (np.log10(rate) + 3) ** 2 + abs(np.log2(size) - 4) + abs(trial.suggest_int("n", 0, 20, step=2) - 6)
+    rate, size = (
+        trial.suggest_float("rate", 1e-6, 1, log=True),
+        trial.suggest_int("size", 1, 512, log=True),
+    )
+    extra = (
+        (np.log10(rate) + 3) ** 2
+        + abs(np.log2(size) - 4)
+        + abs(trial.suggest_int("n", 0, 20, step=2) - 6)
+    )
     extra += abs(trial.suggest_float("stepped", 0, 1, step=0.1) - 0.3)
     if trial.suggest_categorical("kind", ["a", None, 3]) is not None:
         extra += 1 + trial.suggest_float("only sometimes", 0, 1)
@@ -97,7 +109,9 @@ def tuned(trial):
 def new_study():
     optuna = pytest.importorskip("optuna")
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    return lambda sampler, directions=("minimize", "maximize"): optuna.create_study(directions=directions, sampler=sampler)
+    return lambda sampler, directions=("minimize", "maximize"): optuna.create_study(
+        directions=directions, sampler=sampler
+    )
 
 
 def test_optuna_sampler(new_study):
@@ -116,7 +130,9 @@ def test_optuna_sampler_repeats_and_learns_from_enqueued_trials(new_study):
     def run():
         study = new_study(moeadx.optuna.Sampler(rng=1))
         study.optimize(tuned, 40, catch=ArithmeticError)
-        study.enqueue_trial({"x": 0, "rate": 1e-3, "size": 16, "n": 6, "stepped": 0.3, "kind": None})
+        study.enqueue_trial(
+            {"x": 0, "rate": 1e-3, "size": 16, "n": 6, "stepped": 0.3, "kind": None}
+        )
         study.optimize(tuned, 5, catch=ArithmeticError)
         assert study.sampler._session._optimizer.result().F[0].tolist() == pytest.approx([0, -1])
         return [trial.params for trial in study.trials]
@@ -126,4 +142,6 @@ def test_optuna_sampler_repeats_and_learns_from_enqueued_trials(new_study):
 
 def test_optuna_needs_two_directions(new_study):
     with pytest.raises(ValueError, match="two or more directions"):
-        new_study(moeadx.optuna.Sampler(), ["minimize"]).optimize(lambda t: t.suggest_float("x", 0, 1), 1)
+        new_study(moeadx.optuna.Sampler(), ["minimize"]).optimize(
+            lambda t: t.suggest_float("x", 0, 1), 1
+        )

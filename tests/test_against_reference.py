@@ -21,7 +21,9 @@ class Lockstep:
 
     def __init__(self, algorithm, problem="UF1"):
         self.problem = moeadx.problems.get(problem, n_var=6)
-        self.optimizer = moeadx.Optimizer(self.problem.bounds, algorithm=algorithm, pop_size=SIZE, rng=1)
+        self.optimizer = moeadx.Optimizer(
+            self.problem.bounds, algorithm=algorithm, pop_size=SIZE, rng=1
+        )
         weights = _weights.uniform(SIZE, self.problem.n_obj).tolist()
         self.reference = Reference(algorithm, self.problem.bounds.tolist(), weights, 1)
         batch = self.optimizer.ask(SIZE)
@@ -51,7 +53,9 @@ def test_bandits_make_the_same_choices(name):
         expected = None if step.reference.untried else step.reference.choose_operator()
         (ticket,) = step.ask()
         assert expected in (None, ticket["operator"])
-        assert not ticket["local"] or ticket["ring"] == step.reference.choose_ring(ticket["operator"])
+        assert not ticket["local"] or ticket["ring"] == step.reference.choose_ring(
+            ticket["operator"]
+        )
         step.tell(ticket)
     assert not step.reference.untried
 
@@ -102,7 +106,9 @@ def test_thompson_sampling_learns_and_draws_the_same():
     while np.min(step.reference.shapes) >= 1:  # smaller shapes take another path
         step.tell(step.ask()[0])
     assert list(map(tuple, step.arrays["selection.shapes"])) == step.reference.shapes
-    assert_same_counts(step.ask(20_000)["operator"], [step.reference.choose_operator() for _ in range(20_000)])
+    assert_same_counts(
+        step.ask(20_000)["operator"], [step.reference.choose_operator() for _ in range(20_000)]
+    )
 
 
 def test_tournaments_have_the_same_distribution():
@@ -114,7 +120,9 @@ def test_tournaments_have_the_same_distribution():
 
 def test_cauchy_scale_has_the_same_distribution():
     step = Lockstep(algorithms.lsias(neighbors=8, window=100, **UNLIMITED))
-    while not all(any(e.operator == i and e.reward for e in step.reference.window) for i in range(4)):
+    while not all(
+        any(e.operator == i and e.reward for e in step.reference.window) for i in range(4)
+    ):
         step.tell(step.ask()[0])
     tickets = step.ask(6000)[2000:]  # by then the centres have settled on the power means
     used = int(np.bincount(tickets["operator"]).argmax())
@@ -138,7 +146,10 @@ def test_cauchy_scale_has_the_same_distribution():
 def test_children_have_the_same_distribution(options):
     step = Lockstep(algorithms.de(neighbors=10, **options))
     tickets = step.ask(200 * SIZE)
-    theirs = [step.reference.vary(t["subproblem"], 0, 0 if t["local"] else None, t["scale"]) for t in tickets]
+    theirs = [
+        step.reference.vary(t["subproblem"], 0, 0 if t["local"] else None, t["scale"])
+        for t in tickets
+    ]
     parents = np.array(step.reference.X)[tickets["subproblem"]]
     ours, theirs = ((X - parents).round(10) for X in (step.batch.X, np.array(theirs)))
     for measure in (lambda d: d[:, 0], lambda d: d[:, 3], lambda d: np.abs(d).sum(axis=1)):
@@ -204,7 +215,9 @@ def test_whole_runs_have_the_same_distribution(name):
     seeds = random.Random(0).sample(range(10**6), 20)
     theirs = [Reference(algorithm, bounds, weights, seed).run(zdt1, 500) for seed in seeds]
     ours = [
-        moeadx.minimize(problem, algorithm=algorithm, pop_size=20, max_evals=500, rng=seed).population.F
+        moeadx.minimize(
+            problem, algorithm=algorithm, pop_size=20, max_evals=500, rng=seed
+        ).population.F
         for seed in range(100)
     ]
     ours, theirs = ([moeadx.indicators.igd(F, front) for F in runs] for runs in (ours, theirs))

@@ -79,8 +79,16 @@ def test_selection_finds_the_useful_python_operator(name):
         assert mates.shape == (5, 30)
         return np.concatenate([x[:1] + rng.normal(0, 0.02), 0.9 * x[1:]])
 
-    options = {"operators": [useless, downhill]} | ({"exploration": 0.5} if name == "frrmab" else {})
-    result = moeadx.minimize(moeadx.problems.get("ZDT1"), algorithm=algorithms.get(name, **options), pop_size=50, max_evals=2000, rng=1)
+    options = {"operators": [useless, downhill]} | (
+        {"exploration": 0.5} if name == "frrmab" else {}
+    )
+    result = moeadx.minimize(
+        moeadx.problems.get("ZDT1"),
+        algorithm=algorithms.get(name, **options),
+        pop_size=50,
+        max_evals=2000,
+        rng=1,
+    )
     assert result.history.operators[:2] == ("useless", "downhill")
     assert result.history.usage[:, 1].sum() > 2 * result.history.usage[:, 0].sum()
 
@@ -101,5 +109,7 @@ def test_auto_works_at_a_thousand_variables_and_fifteen_objectives():
     problem = moeadx.problems.get("ZDT1", n_var=1000)
     history = moeadx.minimize(problem, max_evals=30_000, rng=1).history
     assert history.best[-1, 1] < 0.5 * history.best[0, 1]
-    result = moeadx.minimize(moeadx.problems.get("DTLZ2", n_obj=15), pop_size=60, max_evals=20_000, rng=1)
+    result = moeadx.minimize(
+        moeadx.problems.get("DTLZ2", n_obj=15), pop_size=60, max_evals=20_000, rng=1
+    )
     assert len(result.F) == 60 and np.median(np.linalg.norm(result.F, axis=1)) < 1.1

@@ -16,7 +16,10 @@ def test_rounds_equal_minimize(algorithm):
 
 
 def test_out_of_order_in_parts_with_losses_and_failures(algorithm):
-    optimizer, rng = Optimizer(BOUNDS, algorithm=algorithm, pop_size=20, rng=1), np.random.default_rng(0)
+    optimizer, rng = (
+        Optimizer(BOUNDS, algorithm=algorithm, pop_size=20, rng=1),
+        np.random.default_rng(0),
+    )
     waiting = {}
     for _ in range(200):
         batch = optimizer.ask(20)

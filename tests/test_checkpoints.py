@@ -31,7 +31,13 @@ OPTIONS = {"n_ineq": 1, "side_data": True, "batch_size": 7, "max_evals": 900}
 def test_stopping_and_resuming_three_times(algorithm, path):
     fun = recording(constrained)
     for stop in 20, 340, 600, 10**6:
-        result = solve(fun, algorithm=algorithm, checkpoint=path, callback=lambda r, s=stop: r.nfev >= s, **OPTIONS)
+        result = solve(
+            fun,
+            algorithm=algorithm,
+            checkpoint=path,
+            callback=lambda r, s=stop: r.nfev >= s,
+            **OPTIONS,
+        )
     assert_same(result, solve(constrained, algorithm=algorithm, **OPTIONS))
     assert len(fun.calls) == 900
     assert [item["sum"] for item in result.data] == [(x.sum(), "text", None) for x in result.X]
@@ -101,7 +107,9 @@ def test_an_exception_loses_no_evaluation(path, error, workers):
     counted = recording(fun)
     with pytest.raises(error):
         solve(counted, checkpoint=path, workers=workers, **OPTIONS)
-    assert_same(solve(counted, checkpoint=path, workers=workers, **OPTIONS), solve(constrained, **OPTIONS))
+    assert_same(
+        solve(counted, checkpoint=path, workers=workers, **OPTIONS), solve(constrained, **OPTIONS)
+    )
     assert len(counted.calls) == 901
 
 
@@ -110,7 +118,12 @@ def test_a_slow_objective_is_saved_after_every_evaluation(path, monkeypatch):
     monkeypatch.setattr(_monitor, "SAVE_COST_RATIO", 0)
     monkeypatch.setattr(moeadx._drivers, "SLICE", 0)
     saved = []
-    solve(lambda x: saved.append(Optimizer.load(path).nfev) or two_bowls(x), checkpoint=path, max_evals=30, batch_size=8)
+    solve(
+        lambda x: saved.append(Optimizer.load(path).nfev) or two_bowls(x),
+        checkpoint=path,
+        max_evals=30,
+        batch_size=8,
+    )
     assert saved == list(range(30))
 
 
@@ -127,9 +140,14 @@ def test_functions_are_never_saved(path):
         return x + rng.normal(0, 0.1, 2)
 
     lock = threading.Lock()
-    options = {"algorithm": moeadx.algorithms.frrmab(operators=["de/rand/1", jitter]), "repair": lambda x: x}
+    options = {
+        "algorithm": moeadx.algorithms.frrmab(operators=["de/rand/1", jitter]),
+        "repair": lambda x: x,
+    }
     with open(__file__) as file:
-        solve(lambda x, *_: two_bowls(x), args=(lock, file), checkpoint=path, max_evals=500, **options)
+        solve(
+            lambda x, *_: two_bowls(x), args=(lock, file), checkpoint=path, max_evals=500, **options
+        )
     with pytest.raises(ValueError, match="pass algorithm= again"):
         Optimizer.load(path)
     with pytest.raises(ValueError, match="functions are not saved"):
@@ -207,7 +225,11 @@ def damaged_array(data, rng):
 def damaged_header(data, rng):
     header = node = json.loads(data)
     while True:
-        key = list(node)[rng.integers(len(node))] if isinstance(node, dict) else rng.integers(len(node))
+        key = (
+            list(node)[rng.integers(len(node))]
+            if isinstance(node, dict)
+            else rng.integers(len(node))
+        )
         if not (isinstance(node[key], dict | list) and node[key] and rng.random() < 0.8):
             node[key] = [None, -1, 0, 3, 10**30, 1e308, "x", [], {}, True][rng.integers(10)]
             return json.dumps(header)

@@ -50,7 +50,10 @@ def test_a_study(command, tmp_path):
     line = "study --algorithms de dyts:f=0.4 --problems ZDT uf1 --seeds 2 --max-evals 500"
     assert "| +/-/= |  | 0/0/6 |" in command(line)
     assert len((tmp_path / "study.csv").read_text().splitlines()) == 25
-    assert "ZDT6" in (tmp_path / "study.md").read_text() and "tabular" in (tmp_path / "study.tex").read_text()
+    assert (
+        "ZDT6" in (tmp_path / "study.md").read_text()
+        and "tabular" in (tmp_path / "study.tex").read_text()
+    )
 
 
 def test_pictures(command, tmp_path):

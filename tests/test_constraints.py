@@ -70,7 +70,9 @@ def test_scipy_constraints_equal_returned_ones():
     )
     assert expected.success
     assert_same(solve(constraints=constraints, batch_size=4), expected)
-    assert_same(solve(two_bowls_rows, constraints=constraints, batched=True, batch_size=4), expected)
+    assert_same(
+        solve(two_bowls_rows, constraints=constraints, batched=True, batch_size=4), expected
+    )
 
 
 def test_a_constraint_that_fails_fails_the_design():

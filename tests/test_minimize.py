@@ -7,7 +7,16 @@ import time
 
 import numpy as np
 import pytest
-from helpers import BOUNDS, assert_same, bowls_igd, dominated, recording, solve, two_bowls, two_bowls_rows
+from helpers import (
+    BOUNDS,
+    assert_same,
+    bowls_igd,
+    dominated,
+    recording,
+    solve,
+    two_bowls,
+    two_bowls_rows,
+)
 from scipy.optimize import Bounds
 
 import moeadx
@@ -75,9 +84,17 @@ def test_a_small_discrete_space_is_evaluated_once(algorithm):
 
 
 def test_binary_variables_are_optimised():
-    result = solve(lambda x: (x.sum(), (1 - x) @ np.arange(1, 41)), [(0, 1)] * 40, integrality=True, pop_size=41, max_evals=15_000)
+    result = solve(
+        lambda x: (x.sum(), (1 - x) @ np.arange(1, 41)),
+        [(0, 1)] * 40,
+        integrality=True,
+        pop_size=41,
+        max_evals=15_000,
+    )
     ones = np.arange(41)
-    assert moeadx.indicators.igd(result.F, np.column_stack([ones, (40 - ones) * (41 - ones) / 2])) < 2
+    assert (
+        moeadx.indicators.igd(result.F, np.column_stack([ones, (40 - ones) * (41 - ones) / 2])) < 2
+    )
 
 
 def test_fixed_variables_stay_fixed(algorithm):
@@ -110,19 +127,26 @@ def test_badly_scaled_objectives(name):
 
 @pytest.mark.parametrize("penalty", [(1e10, 1e10), (0, 1e12), (1e300, 0)], ids=str)
 def test_huge_penalties_do_not_spoil_the_scale(penalty):
-    result = solve(lambda x: np.add(two_bowls(x), penalty) if abs(x[0] - 0.5) > 0.45 else two_bowls(x), max_evals=4000)
+    result = solve(
+        lambda x: np.add(two_bowls(x), penalty) if abs(x[0] - 0.5) > 0.45 else two_bowls(x),
+        max_evals=4000,
+    )
     assert bowls_igd(result.F[result.F.max(axis=1) < 10]) < 0.04
 
 
 def test_maximising(algorithm):
     plain = solve(algorithm=algorithm)
-    result = solve(lambda x: np.multiply(two_bowls(x), [1, -1]), maximize=[False, True], algorithm=algorithm)
+    result = solve(
+        lambda x: np.multiply(two_bowls(x), [1, -1]), maximize=[False, True], algorithm=algorithm
+    )
     np.testing.assert_array_equal(result.X, plain.X)
     np.testing.assert_array_equal(result.F * [1, -1], plain.F)
     np.testing.assert_array_equal(result.pick([3, 1]).x, plain.pick([3, 1]).x)
 
 
-@pytest.mark.parametrize("second", [lambda x: 7, lambda x: 2 * (x @ x)], ids=["constant", "agreeing"])
+@pytest.mark.parametrize(
+    "second", [lambda x: 7, lambda x: 2 * (x @ x)], ids=["constant", "agreeing"]
+)
 def test_objectives_without_conflict(algorithm, second):
     result = solve(lambda x: (x @ x, second(x)), algorithm=algorithm)
     assert len(result.F) == 1 and result.F[0, 0] < 1e-3
@@ -149,17 +173,29 @@ def test_forms_of_output_and_treatment_of_the_argument():
         return whole(x)
 
     expected = solve(lambda x: tuple(map(float, whole(x))))
-    for fun in whole, reusing, meddling, keeping, lambda x: np.array(whole(x), float).repeat(2)[::2]:
+    for fun in (
+        whole,
+        reusing,
+        meddling,
+        keeping,
+        lambda x: np.array(whole(x), float).repeat(2)[::2],
+    ):
         assert_same(solve(fun), expected)
-        assert_same(solve(fun, workers=lambda f, items: [f(i) for i in items], batch_size=1), expected)
+        assert_same(
+            solve(fun, workers=lambda f, items: [f(i) for i in items], batch_size=1), expected
+        )
     assert all((x == copy).all() for x, copy in kept)
 
 
 @pytest.mark.parametrize("after", [0, 100])
-@pytest.mark.parametrize("output", [1.5, None, "12", (1.0, None), (1j, 2), [[1, 2], [3, 4]]], ids=str)
+@pytest.mark.parametrize(
+    "output", [1.5, None, "12", (1.0, None), (1j, 2), [[1, 2], [3, 4]]], ids=str
+)
 def test_unusable_output(output, after):
     fun = recording(lambda x: output if len(fun.calls) > after else two_bowls(x))
-    with pytest.raises(ValueError, match="fun must return a sequence of two or more numbers") as caught:
+    with pytest.raises(
+        ValueError, match="fun must return a sequence of two or more numbers"
+    ) as caught:
         solve(fun, on_error="skip")
     assert caught.value.partial_result.nfev == after
 
@@ -223,7 +259,9 @@ def test_the_first_limit_wins_and_is_named():
     limits = {"max_time": 600, "callback": lambda result: seen.append(result.nfev)}
     assert "max_evals" in solve(**limits).message and seen == list(range(20, 1501, 20))
     assert "max_time" in solve(**{**limits, "max_time": 0.05}, max_evals=10**12).message
-    result = solve(**{**limits, "callback": lambda result: len(result.F) > 0 and result.nfev >= 100})
+    result = solve(
+        **{**limits, "callback": lambda result: len(result.F) > 0 and result.nfev >= 100}
+    )
     assert "callback" in result.message and result.nfev == 100
 
 
@@ -234,7 +272,10 @@ def test_looking_does_not_change_the_run(capsys):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_stops_an_all_c_run(spawn):
-    process = spawn("-u", "-c", """if True:
+    process = spawn(
+        "-u",
+        "-c",
+        """if True:
         import moeadx, signal
         signal.signal(signal.SIGINT, signal.default_int_handler)
         problem = moeadx.problems.get("UF1")
@@ -243,7 +284,8 @@ def test_ctrl_c_stops_an_all_c_run(spawn):
             moeadx.minimize(problem, algorithm="frrmab", max_evals=10**14)
         except KeyboardInterrupt as stop:
             print(stop.partial_result)
-    """)
+    """,
+    )
     process.stdout.readline()
     time.sleep(1.5)
     process.send_signal(signal.SIGINT)
@@ -272,7 +314,9 @@ def test_side_data_stays_with_its_design(algorithm, batched):
 
 
 def test_history_stays_small():
-    history = moeadx.minimize(moeadx.problems.get("ZDT1"), pop_size=10, max_evals=100_000, rng=1).history
+    history = moeadx.minimize(
+        moeadx.problems.get("ZDT1"), pop_size=10, max_evals=100_000, rng=1
+    ).history
     assert 64 <= len(history) <= 128 and len(set(np.diff(history.nfev))) == 1
     assert (np.diff(history.best, axis=0) <= 0).all() and (history.successes <= history.usage).all()
     assert history.usage.shape == (len(history), len(history.operators))
@@ -311,7 +355,9 @@ def test_the_chosen_front_has_about_the_hypervolume_of_a_greedy_choice(n_obj):
     assert moocore.hypervolume(chosen, ref=1.1) >= 0.9999 * moocore.hypervolume(F[greedy], ref=1.1)
 
 
-NATIVE = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_int, ctypes.POINTER(ctypes.c_double)] * 2, ctypes.c_void_p)
+NATIVE = ctypes.CFUNCTYPE(
+    ctypes.c_int, *[ctypes.c_int, ctypes.POINTER(ctypes.c_double)] * 2, ctypes.c_void_p
+)
 
 
 def native_bowls(n_var, x, n_out, out, data):
@@ -346,7 +392,9 @@ def test_native_user_data_constraints_and_workers():
 
 def test_numba_cfunc():
     numba = pytest.importorskip("numba")
-    fun = numba.cfunc("intc(intc, CPointer(float64), intc, CPointer(float64), voidptr)")(native_bowls)
+    fun = numba.cfunc("intc(intc, CPointer(float64), intc, CPointer(float64), voidptr)")(
+        native_bowls
+    )
     assert_same(solve(fun, n_obj=2), solve(like_native, n_obj=2))
 
 

@@ -10,7 +10,17 @@ import moeadx
 from moeadx._algorithm import _OPTIONS
 
 ROOT, PACKAGE = Path(__file__).parents[1], Path(moeadx.__file__).parent
-OPTIONAL = ["loky", "distributed", "matplotlib", "pandas", "moocore", "optuna", "numba", "pymoo", "pygmo"]
+OPTIONAL = [
+    "loky",
+    "distributed",
+    "matplotlib",
+    "pandas",
+    "moocore",
+    "optuna",
+    "numba",
+    "pymoo",
+    "pygmo",
+]
 
 
 def copy_unbuilt(folder):
@@ -30,7 +40,9 @@ def test_unbuilt_sources_alone_say_how_to_build(python, tmp_path):
 
 
 def test_import_is_light_and_missing_extras_say_how_to_install(python):
-    text = python("-c", f"""if True:
+    text = python(
+        "-c",
+        f"""if True:
         import sys
         sys.modules.update(dict.fromkeys({OPTIONAL}))
         from helpers import *
@@ -43,35 +55,53 @@ def test_import_is_light_and_missing_extras_say_how_to_install(python):
                 attempt()
             except ImportError as error:
                 print(error)
-    """)
+    """,
+    )
     assert re.findall(r"\[(\w+)\]", text) == ["parallel", "plot", "pandas", "hypervolume", "optuna"]
 
 
 def test_types_ship_with_the_package():
-    compiled = {file.name.split(".")[0] for file in (PACKAGE / "_core").iterdir() if file.suffix in (".so", ".pyd")}
+    compiled = {
+        file.name.split(".")[0]
+        for file in (PACKAGE / "_core").iterdir()
+        if file.suffix in (".so", ".pyd")
+    }
     assert compiled == {file.stem for file in (PACKAGE / "_core").glob("*.pyi")}
     assert (PACKAGE / "py.typed").exists()
 
 
 def test_every_option_is_documented():
     page = (ROOT / "docs" / "algorithms.md").read_text(encoding="utf-8")
-    assert [name for name in [*_OPTIONS, *moeadx.algorithms.names()] if f"`{name}`" not in page] == []
+    assert [
+        name for name in [*_OPTIONS, *moeadx.algorithms.names()] if f"`{name}`" not in page
+    ] == []
 
 
 def skip_without_extras(code):
-    hints = {"workers=": "loky", "plot": "matplotlib", "to_dataframe": "pandas", "hypervolume": "moocore"}
+    hints = {
+        "workers=": "loky",
+        "plot": "matplotlib",
+        "to_dataframe": "pandas",
+        "hypervolume": "moocore",
+    }
     for word, module in [*zip(OPTIONAL, OPTIONAL, strict=True), *hints.items()]:
         if word in code:
             pytest.importorskip(module)
 
 
-@pytest.mark.parametrize("file", sorted((ROOT / "examples").glob("*.py")), ids=lambda file: file.name)
+@pytest.mark.parametrize(
+    "file", sorted((ROOT / "examples").glob("*.py")), ids=lambda file: file.name
+)
 def test_examples_run(python, file):
     skip_without_extras(file.read_text())
     assert "success: True" in python(file)
 
 
-PAGES = [page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))] if "```python" in page.read_text(encoding="utf-8")]
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    if "```python" in page.read_text(encoding="utf-8")
+]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

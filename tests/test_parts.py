@@ -112,7 +112,11 @@ def gains(kind, weights, F, ideal, f):
 @pytest.mark.parametrize("kind", KINDS)
 def test_replacement(kind, best_gain, target):
     store, subproblems, weights, F = populated(kind, 53, 3)
-    part = replacement.BestGain(subproblems, True) if best_gain else replacement.Replacement(subproblems, 99)
+    part = (
+        replacement.BestGain(subproblems, True)
+        if best_gain
+        else replacement.Replacement(subproblems, 99)
+    )
     rng, ideal = np.random.default_rng(2), F.min(axis=0)
     for f in rng.random((200, 3)) - np.linspace(0, 0.2, 200)[:, None]:
         pool, ideal = rng.permutation(53)[:22], np.minimum(ideal, f)
@@ -149,8 +153,14 @@ def test_stable_matching_is_that_of_deferred_acceptance(n_obj, target):
     children = np.random.default_rng(3).random((10, n_obj))
     probes.offer(matching.StableMatching(subproblems, 10), children, np.zeros((10, 1), int))
     everyone = np.vstack([F, children])
-    ideal, scaled = everyone.min(axis=0), (everyone - everyone.min(axis=0)) / np.ptp(everyone, axis=0)
-    values = [[decomposition.scalarize("tchebycheff-divide", f, w, ideal, 1e-4) for f in everyone] for w in weights]
+    ideal, scaled = (
+        everyone.min(axis=0),
+        (everyone - everyone.min(axis=0)) / np.ptp(everyone, axis=0),
+    )
+    values = [
+        [decomposition.scalarize("tchebycheff-divide", f, w, ideal, 1e-4) for f in everyone]
+        for w in weights
+    ]
     distances = [[decomposition.perpendicular_distance(f, w) for f in scaled] for w in weights]
     expected = everyone[decomposition.stable_matching(values, distances)]
     np.testing.assert_array_equal(store.arrays["population.f"], expected)

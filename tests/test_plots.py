@@ -15,7 +15,9 @@ def pyplot():
 
 
 def dtlz2(n_obj):
-    return moeadx.minimize(moeadx.problems.get("DTLZ2", n_obj=n_obj), pop_size=20, max_evals=2000, rng=1)
+    return moeadx.minimize(
+        moeadx.problems.get("DTLZ2", n_obj=n_obj), pop_size=20, max_evals=2000, rng=1
+    )
 
 
 def test_fronts():
@@ -44,7 +46,9 @@ def test_box_plots():
     study = moeadx.study.run(["de", "dyts"], ["ZDT1", "ZDT2"], 3, max_evals=500, progress=False)
     ax = moeadx.plot.box_plots(study)[1]
     assert ax.get_title() == "ZDT2"
-    assert np.median(study.values("dyts", "ZDT2")) in [line.get_ydata()[0] for line in ax.lines if len(line.get_ydata())]
+    assert np.median(study.values("dyts", "ZDT2")) in [
+        line.get_ydata()[0] for line in ax.lines if len(line.get_ydata())
+    ]
 
 
 def test_dataframe():

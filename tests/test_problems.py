@@ -21,19 +21,30 @@ def family(*prefixes):
 def test_values_agree_with_pymoo(name, n_obj):
     get_problem = pytest.importorskip("pymoo.problems").get_problem
     ours = problems.get(name, n_obj=2 if name.startswith("ZDT") else n_obj)
-    options = {"n_var": ours.n_var} if name.startswith("ZDT") else {"n_var": ours.n_var, "n_obj": n_obj}
-    theirs = get_problem(name.lower(), **options, **({"k": ours.n_position} if ours.n_position else {}))
+    options = (
+        {"n_var": ours.n_var} if name.startswith("ZDT") else {"n_var": ours.n_var, "n_obj": n_obj}
+    )
+    theirs = get_problem(
+        name.lower(), **options, **({"k": ours.n_position} if ours.n_position else {})
+    )
     np.testing.assert_array_equal(ours.bounds.T, theirs.bounds())
-    np.testing.assert_allclose(ours(sample(ours)), theirs.evaluate(sample(ours)), rtol=1e-9, atol=1e-9)
+    np.testing.assert_allclose(
+        ours(sample(ours)), theirs.evaluate(sample(ours)), rtol=1e-9, atol=1e-9
+    )
 
 
 @pytest.mark.parametrize("n_var", [30, 7])
 @pytest.mark.parametrize("number", range(1, 11))
 def test_uf_values_agree_with_pygmo(number, n_var, target):
     pygmo = pytest.importorskip("pygmo")
-    ours, theirs = problems.get(f"uf{number}", n_var=n_var), pygmo.problem(pygmo.cec2009(number, False, n_var))
+    ours, theirs = (
+        problems.get(f"uf{number}", n_var=n_var),
+        pygmo.problem(pygmo.cec2009(number, False, n_var)),
+    )
     np.testing.assert_array_equal(ours.bounds.T, theirs.get_bounds())
-    np.testing.assert_allclose(ours(sample(ours)), list(map(theirs.fitness, sample(ours))), atol=1e-11)
+    np.testing.assert_allclose(
+        ours(sample(ours)), list(map(theirs.fitness, sample(ours))), atol=1e-11
+    )
 
 
 def pareto_set(problem, position):
@@ -68,7 +79,9 @@ def pareto_set(problem, position):
 def test_known_optima_lie_on_the_front(name):
     problem = problems.get(name, **({"distance_bias": 1} if name == "BT2" else {}))
     steps = np.linspace(0, 1, 2001 if problem.n_obj == 2 else 41)
-    positions = np.stack(np.meshgrid(*[steps] * (problem.n_obj - 1)), -1).reshape(-1, problem.n_obj - 1)
+    positions = np.stack(np.meshgrid(*[steps] * (problem.n_obj - 1)), -1).reshape(
+        -1, problem.n_obj - 1
+    )
     if name in (bias := {"DTLZ4": 100, "BT3": 0.02, "UF7": 0.2}):
         positions **= 1 / bias[name]
     if name == "BT4":
@@ -94,10 +107,14 @@ def test_wfg_optima_lie_on_the_front(name, n_obj):
 def test_wfg1_front_follows_its_definition():
     f1, f2 = problems.get("WFG1").pareto_front(50).T
     t = np.arccos(1 - f1 / 2) * 2 / np.pi
-    np.testing.assert_allclose(f2 / 4, 1 - t - np.cos(10 * np.pi * t + np.pi / 2) / (10 * np.pi), atol=1e-7)
+    np.testing.assert_allclose(
+        f2 / 4, 1 - t - np.cos(10 * np.pi * t + np.pi / 2) / (10 * np.pi), atol=1e-7
+    )
 
 
-@pytest.mark.parametrize("name, n_obj", [(n, None) for n in NAMES] + [(n, 4) for n in family("DTLZ", "WFG")])
+@pytest.mark.parametrize(
+    "name, n_obj", [(n, None) for n in NAMES] + [(n, 4) for n in family("DTLZ", "WFG")]
+)
 def test_fronts_have_no_dominated_points(name, n_obj):
     problem = problems.get(name, n_obj=n_obj)
     front = problem.pareto_front(300)

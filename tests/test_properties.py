@@ -29,7 +29,14 @@ PARTS = {
     "mutation_eta": [0, 1e6],
     "selection": ["uniform", "frrmab", "ucb-v", "srmab", "lsias", "ap", "thompson", "gain"],
     "window": [1, 1000],
-    "replacement": ["comparisons", "best-gain", "best-in-pool", "global", "stable-matching", "interrelationship"],
+    "replacement": [
+        "comparisons",
+        "best-gain",
+        "best-in-pool",
+        "global",
+        "stable-matching",
+        "interrelationship",
+    ],
     "cma_groups": [None, 1, 3, 1.0],
     "cma_share": [None, 0.5],
 }
@@ -52,7 +59,9 @@ def random_case(seed):
 
     def values(x):
         unit = (x - bounds[:, 0]) / np.maximum(np.ptp(bounds, axis=1), 1e-300)
-        return scales * np.sin(unit @ mixing + 1) * (np.nan if unit.sum() * 1e3 % 1 < failing else 1)
+        return (
+            scales * np.sin(unit @ mixing + 1) * (np.nan if unit.sum() * 1e3 % 1 < failing else 1)
+        )
 
     options = {
         "algorithm": algorithm,
@@ -70,7 +79,9 @@ def check(result, calls, values, bounds, options):
     X = np.array(calls)
     assert ((bounds[:, 0] <= X) & (bounds[:, 1] >= X)).all()
     assert (X[:, options["integrality"]] % 1 == 0).all()
-    assert len(result.F) <= options["pop_size"] and len(np.unique(result.F, axis=0)) == len(result.F)
+    assert len(result.F) <= options["pop_size"] and len(np.unique(result.F, axis=0)) == len(
+        result.F
+    )
     assert not dominated(result.F * np.where(options["maximize"], -1, 1)).any()
     for designs in result, result.population, result.archive:
         for x, f, g in zip(designs.X, designs.F, designs.G, strict=True):
@@ -102,7 +113,11 @@ def test_ask_tell_save_load(seed, tmp_path):
         batch = twins[0].pending()
         rows = rng.sample(range(len(batch)), rng.randint(min(len(batch), 1), len(batch)))
         told += list(batch.X[rows])
-        F, G = np.split(np.reshape([values(x) for x in batch.X[rows]], (-1, n_obj + options["n_ineq"])), [n_obj], 1)
+        F, G = np.split(
+            np.reshape([values(x) for x in batch.X[rows]], (-1, n_obj + options["n_ineq"])),
+            [n_obj],
+            1,
+        )
         for twin in twins:
             twin.tell(batch.ids[rows], F, G)
         if round % 7 == 0:

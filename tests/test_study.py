@@ -27,7 +27,12 @@ def test_runs_are_those_of_minimize_on_any_number_of_threads():
 
 
 def test_marks_and_counts_on_a_worked_example():
-    samples = {"base": [4, 5, 6, 7], "low": [0, 1, 2, 3], "near": [4.5, 5, 5.5, 8], "same": [4, 5, 6, 7]}
+    samples = {
+        "base": [4, 5, 6, 7],
+        "low": [0, 1, 2, 3],
+        "near": [4.5, 5, 5.5, 8],
+        "same": [4, 5, 6, 7],
+    }
     study = Study(
         Run(name, "P", seed, 1, 1, 0, value, None, value, "")
         for name, values in samples.items()
@@ -44,7 +49,9 @@ def test_marks_and_counts_on_a_worked_example():
 
 def test_resuming_after_a_kill(spawn, tmp_path):
     path, options = tmp_path / "s.csv", {"pop_size": 20, "max_evals": 20_000, "progress": False}
-    process = spawn("-c", f"import moeadx; moeadx.study.run('de', 'ZDT1', 5000, path='s.csv', **{options})")
+    process = spawn(
+        "-c", f"import moeadx; moeadx.study.run('de', 'ZDT1', 5000, path='s.csv', **{options})"
+    )
     while not (path.exists() and path.read_text().count("\n") > 3):
         assert process.poll() is None
         time.sleep(0.01)
@@ -80,7 +87,11 @@ def test_other_settings_and_other_files_are_refused(tmp_path):
     run(path)
     for text, options, message in [
         (path.read_text(), {"max_evals": 2000}, "with other settings"),
-        (path.read_text(), {"algorithms": {"de": moeadx.algorithms.de(f=0.4)}}, "with other settings"),
+        (
+            path.read_text(),
+            {"algorithms": {"de": moeadx.algorithms.de(f=0.4)}},
+            "with other settings",
+        ),
         (path.read_text().replace("v1-", "v2-"), {}, "format version is 2"),
         (path.read_text().replace(",1000,", ",many,", 1), {}, "line 2: max_evals must be"),
         ("my,own\n1,2\n", {}, "must start with the columns"),

@@ -116,7 +116,10 @@ def test_a_dask_run_survives_the_loss_of_a_worker(tmp_path):
         return bowls(x)
 
     settings = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with distributed.LocalCluster(host="127.0.0.1", **settings) as cluster, distributed.Client(cluster) as client:
+    with (
+        distributed.LocalCluster(host="127.0.0.1", **settings) as cluster,
+        distributed.Client(cluster) as client,
+    ):
         assert_same(solve(fun, workers=client, max_evals=240), solve(workers=1, max_evals=240))
         assert solve(fun, workers=client, max_evals=100, asynchronous=True).nfev == 100
     assert marker.exists()

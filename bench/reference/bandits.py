@@ -81,7 +81,9 @@ def upper_confidence_choice(
             return math.inf
         ratio = math.log(sum(map(len, rewards))) / len(own)
         if kind == "ucb-tuned":
-            return c * math.sqrt(ratio * min(0.25, statistics.pvariance(own) + math.sqrt(2 * ratio)))
+            return c * math.sqrt(
+                ratio * min(0.25, statistics.pvariance(own) + math.sqrt(2 * ratio))
+            )
         if kind == "ucb-v":
             return c * math.sqrt(2 * ratio * statistics.pvariance(own)) + 3 * ratio
         return c * math.sqrt(2 * ratio)

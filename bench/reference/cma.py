@@ -56,7 +56,10 @@ class Model:
         variances, axes = np.linalg.eigh(self.covariance)
         if not 0 < variances[-1] < 1e14 * variances[0]:
             return True
-        j, steps = self.generation % len(self.mean), self.sigma * np.sqrt(self.covariance.diagonal())
+        j, steps = (
+            self.generation % len(self.mean),
+            self.sigma * np.sqrt(self.covariance.diagonal()),
+        )
         along_axis = 0.1 * self.sigma * math.sqrt(variances[j]) * axes[:, j]
         return bool(
             (self.mean + 0.2 * steps == self.mean).any()

@@ -22,7 +22,12 @@ class Reference:
     def __init__(
         self, algorithm: Algorithm, bounds: Bounds, weights: list[Vector], seed: int
     ) -> None:
-        self.a, self.bounds, self.weights, self.rng = algorithm, bounds, weights, random.Random(seed)
+        self.a, self.bounds, self.weights, self.rng = (
+            algorithm,
+            bounds,
+            weights,
+            random.Random(seed),
+        )
         self.everyone = range(len(weights))
         self.nearest = [
             sorted(self.everyone, key=lambda j, own=own: round(math.dist(own, weights[j]), 12))
@@ -76,7 +81,9 @@ class Reference:
             credit = bandits.sum_of_ranks_credit(self.window, len(rewards), self.a.decay)
         else:
             credit = bandits.rank_decay_credit(rewards, self.a.decay)
-        return bandits.upper_confidence_choice(credit, rewards, self.a.exploration, self.a.selection)
+        return bandits.upper_confidence_choice(
+            credit, rewards, self.a.exploration, self.a.selection
+        )
 
     def choose_operator(self) -> int:
         if self.a.selection == "thompson":
@@ -116,7 +123,9 @@ class Reference:
         else:
             x = variation.differential(name, self.X[i], mates, scale, a.k, a.cr, self.rng)
         x = variation.clip(x, self.bounds)
-        return variation.polynomial_mutation(x, self.bounds, a.mutation_eta, a.bounded_mutation, self.rng)
+        return variation.polynomial_mutation(
+            x, self.bounds, a.mutation_eta, a.bounded_mutation, self.rng
+        )
 
     def replace(self, x: Vector, f: Vector, pool: Sequence[int]) -> float:
         """Updates the ideal point and the population; returns the fitness improvement rate."""

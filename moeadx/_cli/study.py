@@ -51,7 +51,9 @@ def run(options: argparse.Namespace) -> int:
     for suffix, text in tables.items():
         output.with_suffix(suffix).write_text(text, encoding="utf-8")
     print(tables[".md"])
-    print(f"Mean (standard deviation); +, -, =: better than, worse than, like {study.algorithms[0]}")
+    print(
+        f"Mean (standard deviation); +, -, =: better than, worse than, like {study.algorithms[0]}"
+    )
     print(f"Runs written to {output}, and tables beside it as .md and .tex")
     if picture:
         common.save_picture(moeadx.plot.box_plots(study, options.indicators[0])[0], picture)

@@ -6,6 +6,8 @@ from .store import Store
 
 class Archive:
     limit: int
-    def __init__(self, store: Store, limit: int, width: int, n_obj: int, n_con: int, only_bests: bool) -> None: ...
+    def __init__(
+        self, store: Store, limit: int, width: int, n_obj: int, n_con: int, only_bests: bool
+    ) -> None: ...
 
 def reduce_front(F: Floats, limit: int, choose: bool) -> NDArray[np.int32]: ...

@@ -22,6 +22,7 @@ cdef class Models:
     cdef int count, n, width  # models; free variables, and that number padded
     cdef Rates rates
     cdef double first_sigma, share
+    cdef int64_t wait
     cdef bint shorten
     cdef double* weights
     cdef int* group  # of each subproblem

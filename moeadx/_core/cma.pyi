@@ -8,4 +8,17 @@ from .space import Space
 from .subproblems import Subproblems
 
 class Models:
-    def __init__(self, space: Space, subproblems: Subproblems, groups: NDArray[np.intp], rates: dict[str, float], weights: Floats, sigma: float, share: float, shorten: bool, decompose: Callable[[Floats, Floats, Floats], bool]) -> None: ...
+    def __init__(
+        self,
+        space: Space,
+        subproblems: Subproblems,
+        groups: NDArray[np.intp],
+        rates: dict[str, float],
+        weights: Floats,
+        *,
+        sigma: float,
+        share: float,
+        wait: int,
+        shorten: bool,
+        decompose: Callable[[Floats, Floats, Floats], bool],
+    ) -> None: ...

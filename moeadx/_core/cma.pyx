@@ -24,18 +24,19 @@ cdef enum:
 cdef class Models:
     """`decompose(covariance, axes, whitening)` fills the last two, or returns false.
 
-    With a `share` of zero a model samples whenever its subproblem's turn comes; otherwise the
-    models take turns to use that share of the evaluations.
+    With a `share` of zero a model samples whenever its subproblem's turn comes. Otherwise the
+    models wait for `wait` designs, and then take turns to use at least that share of the
+    evaluations: up to half, while they gain more than the other operators.
     """
 
     def __init__(
-        self, Space space, Subproblems subproblems, groups, rates, weights, sigma, share, shorten,
-        decompose,
+        self, Space space, Subproblems subproblems, groups, rates, weights, *, sigma, share, wait,
+        shorten, decompose,
     ):
         cdef Store store = space.store
         self.store, self.space, self.subproblems = store, space, subproblems
         self.rates, self.first_sigma, self.share, self.decompose = rates, sigma, share, decompose
-        self.shorten = shorten
+        self.wait, self.shorten = wait, shorten
         self.count, self.n, self.width = groups.max() + 1, space.n_free, padded(space.n_free)
         count, matrices = self.count, (self.count, self.n, self.width)
         self.weights = store.doubles(None, self.rates.parents, weights)
@@ -63,9 +64,9 @@ cdef class Models:
     cdef bint is_due(self) noexcept nogil:
         """Whether the next design is a sample, before any subproblem is allocated."""
         cdef double lead
-        if self.share > 0.0:
+        if self.share > 0.0 and self.space.issued[0] >= self.wait:
             lead = self.quality[1] / (self.quality[0] + self.quality[1])
-            self.debt[0] += mx_clip(lead * lead * 2.0, self.share, 0.5 if self.share < 0.5 else self.share)
+            self.debt[0] += mx_max(mx_min(2.0 * lead * lead, 0.5), self.share)
             if self.left[0] == 0 and self.debt[0] >= self.rates.samples:
                 self.debt[0] -= self.rates.samples
                 self.begin_generation((self.drawing[0] + 1) % self.count)

@@ -37,11 +37,12 @@ cdef class Batch:
 
     def __init__(self, size, X, tickets):
         self.size, self.tail = size, len(X)
-        spare = max(size - len(X), 0)
-        self.X = np.concatenate([X, np.zeros((spare, X.shape[1]))])
-        self.tickets = np.concatenate([tickets, np.zeros(spare, TICKET)])
+        room = max(size, len(X))
+        self.X, self.tickets = np.zeros((room, X.shape[1])), np.zeros(room, TICKET)
+        self.X[:len(X)] = X
         self.x = <double*>address(self.X, np.float64, self.X.size)
-        self.ticket = <Ticket*>address(self.tickets, TICKET, len(self.X))
+        self.ticket = <Ticket*>address(self.tickets, TICKET, room)
+        memcpy(self.ticket, address(tickets, TICKET, len(X)), self.tail * sizeof(Ticket))
 
     def __len__(self):
         return self.tail - self.head

@@ -9,7 +9,15 @@ from .store import Store
 
 class Mating:
     n_rings: int
-    def __init__(self, store: Store, neighbors: NDArray[np.intp], in_line: bool, rings: list[tuple[int, int]], locality: float, acceptance: Floats | None) -> None: ...
+    def __init__(
+        self,
+        store: Store,
+        neighbors: NDArray[np.intp],
+        in_line: bool,
+        rings: list[tuple[int, int]],
+        locality: float,
+        acceptance: Floats | None,
+    ) -> None: ...
 
 class BanditRings(Mating):
     def __init__(self, credit: Trimmed, exploration: float | None, *arguments: Any) -> None: ...

@@ -12,4 +12,13 @@ class Objective:
 
 class PythonObjective(Objective):
     interrupted: bool
-    def __init__(self, space: Space, fun: Callable[[Floats], Any], read: Callable[[Any, int], Floats], recover: Callable[[Exception, Floats], Any], n_obj: int, n_out: int, plain: bool) -> None: ...
+    def __init__(
+        self,
+        space: Space,
+        fun: Callable[[Floats], Any],
+        read: Callable[[Any, int], Floats],
+        recover: Callable[[Exception, Floats], Any],
+        n_obj: int,
+        n_out: int,
+        plain: bool,
+    ) -> None: ...

@@ -1,4 +1,13 @@
 from .objective import Objective
 
 class BuiltIn(Objective):
-    def __init__(self, family: str, number: int, n_var: int, n_obj: int, n_position: int, distance_bias: float, position_bias: float) -> None: ...
+    def __init__(
+        self,
+        family: str,
+        number: int,
+        n_var: int,
+        n_obj: int,
+        n_position: int,
+        distance_bias: float,
+        position_bias: float,
+    ) -> None: ...

@@ -7,6 +7,8 @@ from .native cimport mx_function, mx_kernels, padded
 from .objective cimport Objective
 from .store cimport active_kernels, address
 
+from functools import lru_cache
+
 import numpy as np
 
 
@@ -30,6 +32,18 @@ cdef extern from "problems.h" nogil:
     int mx_mop(int, double*, int, double*, void*)
 
 
+@lru_cache(maxsize=8)
+def shared_tables(int n_var, n_obj):
+    """The rows that mx_problem points to; the last two are scratch."""
+    j = np.arange(1.0, padded(n_var) + 1)
+    angle, is_distance = j * np.pi / n_var, (n_obj <= j) & (j <= n_var)
+    owned = [is_distance & ((j - 1) % n_obj == k) for k in range(3)]
+    return is_distance * np.array([
+        np.sin(angle), np.cos(angle), np.sin(angle / 2), 1 / np.sqrt(j),
+        *[2 * own / max(own.sum(), 1) for own in owned], j, j,
+    ])
+
+
 @cython.final
 cdef class BuiltIn(Objective):
     """One problem with its tables. It has scratch space, so each thread needs its own."""
@@ -47,13 +61,7 @@ cdef class BuiltIn(Objective):
             "MOP": <size_t>&mx_mop,
         }[family]
         cdef int n = padded(n_var)
-        j = np.arange(1.0, n + 1)
-        angle, is_distance = j * np.pi / n_var, (n_obj <= j) & (j <= n_var)
-        owned = [is_distance & ((j - 1) % n_obj == k) for k in range(3)]
-        tables = is_distance * np.array([
-            np.sin(angle), np.cos(angle), np.sin(angle / 2), 1 / np.sqrt(j),
-            *[2 * own / max(own.sum(), 1) for own in owned], j, j,
-        ])
+        tables = shared_tables(n_var, n_obj).copy()
         cdef double* rows = <double*>address(tables, np.float64, tables.size)
         self.problem = mx_problem(
             active_kernels(), n, number, n_position, distance_bias, position_bias,

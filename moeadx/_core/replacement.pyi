@@ -10,4 +10,12 @@ class BestGain(Replacement):
     def __init__(self, subproblems: Subproblems, everywhere: bool) -> None: ...
 
 class AdaptiveGlobal(Replacement):
-    def __init__(self, subproblems: Subproblems, space: Space, limit: int, reach: float, midpoint: float, horizon: int) -> None: ...
+    def __init__(
+        self,
+        subproblems: Subproblems,
+        space: Space,
+        limit: int,
+        reach: float,
+        midpoint: float,
+        horizon: int,
+    ) -> None: ...

@@ -8,4 +8,14 @@ class Subproblems:
     n_obj: int
     n_con: int
     stride: int
-    def __init__(self, store: Store, weights: Floats, width: int, n_con: int, scalarization: str, least_weight: float, penalty: float = ..., augmentation: float = ...) -> None: ...
+    def __init__(
+        self,
+        store: Store,
+        weights: Floats,
+        width: int,
+        n_con: int,
+        scalarization: str,
+        least_weight: float,
+        penalty: float = ...,
+        augmentation: float = ...,
+    ) -> None: ...

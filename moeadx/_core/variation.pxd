@@ -44,4 +44,5 @@ cdef class Variation:
     cdef inline void mutate(self, double* child) noexcept nogil
     cdef void jump(self, double* child) noexcept nogil
     cdef void step(self, double* child) noexcept nogil
+    cdef void reset(self, double* child) noexcept nogil
     cdef int call_user(self, const Ticket* ticket, double* child) except -1

@@ -13,4 +13,19 @@ class ScaleFactor:
 
 class Variation:
     count: int
-    def __init__(self, space: Space, subproblems: Subproblems, mating: Mating, operators: Sequence[str | Callable[[Floats], Floats]], *, scale: float, adaptive: ScaleFactor | None, pull: float, crossover_rate: float, crossover_eta: float, mutation_counts: Floats, mutation_eta: float, bounded: bool) -> None: ...
+    def __init__(
+        self,
+        space: Space,
+        subproblems: Subproblems,
+        mating: Mating,
+        operators: Sequence[str | Callable[[Floats], Floats]],
+        *,
+        scale: float,
+        adaptive: ScaleFactor | None,
+        pull: float,
+        crossover_rate: float,
+        crossover_eta: float,
+        mutation_counts: Floats,
+        mutation_eta: float,
+        bounded: bool,
+    ) -> None: ...

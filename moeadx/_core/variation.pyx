@@ -24,7 +24,7 @@ import numpy as np
 
 cdef enum:
     RAND_1, RAND_2, CURRENT_TO_RAND_1, CURRENT_TO_RAND_2, RANDOM_BASE, PURE, SPARSE
-    SBX, UNIFORM, GAUSSIAN, USER
+    SBX, UNIFORM, GAUSSIAN, RESET, USER
 
 cdef enum:
     MOST_MATES = 5
@@ -40,6 +40,7 @@ OPERATORS = {
     "sbx": SBX,
     "uniform": UNIFORM,
     "gaussian": GAUSSIAN,
+    "reset": RESET,
 }
 
 
@@ -121,9 +122,11 @@ cdef class Variation:
             memcpy(child, self.row(ticket.subproblem), self.space.width * sizeof(double))
             if kind == UNIFORM:
                 self.jump(child)
-            else:
+            elif kind == GAUSSIAN:
                 self.step(child)
-        if kind != PURE and kind != SPARSE and kind != GAUSSIAN:
+            else:
+                self.reset(child)
+        if kind != PURE and kind != SPARSE and kind != GAUSSIAN and kind != RESET:
             self.mutate(child)
         return 0
 
@@ -223,6 +226,13 @@ cdef class Variation:
         cdef double size = 0.3 * exp(-16.0 * u * u) * (self.space.high[j] - self.space.low[j])
         size *= mx_normal(self.rng, self.store.normals)
         child[j] = self.space.moved(j, child[j], child[j] + size)
+
+    cdef void reset(self, double* child) noexcept nogil:
+        """Draws one variable afresh, which frees it from a plateau however wide."""
+        cdef double u
+        cdef int j = self.next_variable(0, &u)
+        cdef double low = self.space.low[j]
+        child[j] = self.space.moved(j, child[j], low + u * (self.space.high[j] - low))
 
     cdef int call_user(self, const Ticket* ticket, double* child) except -1:
         cdef int[MOST_MATES] mates
