@@ -58,12 +58,8 @@ def replacement() -> Contest:
     children = WEIGHTS[first + 10, ::-1] * rng.uniform(1, 1.1, (len(first), 2))
 
     def reference(seed: int) -> list[float]:
-        F, weights, rng, rewards = (
-            population()[1].tolist(),
-            WEIGHTS.tolist(),
-            random.Random(seed),
-            [],
-        )
+        F, weights = population()[1].tolist(), WEIGHTS.tolist()
+        rng, rewards = random.Random(seed), []
         for f, pool in zip(children.tolist(), pools.tolist(), strict=True):
 
             def gain(j: int, f: list[float] = f) -> float:
@@ -109,7 +105,7 @@ def window(decay: float | None = None) -> Contest:
 
 def loop() -> Contest:
     """Set-up is left out of the reference's time, but not out of the core's."""
-    problem, frrmab, budget = moeadx.problems.get("UF1"), moeadx.algorithms.frrmab(), 100_000
+    problem, frrmab, budget = moeadx.problems.get("UF1"), moeadx.algorithms.frrmab(), 300_000
     runs = [Reference(frrmab, problem.bounds.tolist(), WEIGHTS.tolist(), seed) for seed in range(4)]
 
     def core(seed: int) -> float:

@@ -36,11 +36,8 @@ def pygmo_moead(problem: Any, pop_size: int, max_evals: int, seed: int) -> np.nd
     import pygmo
 
     population = pygmo.population(problem, pop_size, seed=seed)
-    # Its grid exists only for some sizes.
-    on_grid = (population.problem.get_nobj(), pop_size) == (
-        3,
-        300,
-    ) or population.problem.get_nobj() == 2
+    n_obj = population.problem.get_nobj()
+    on_grid = n_obj == 2 or (n_obj, pop_size) == (3, 300)  # its grid exists only for some sizes
     weights = "grid" if on_grid else "low discrepancy"
     solver = pygmo.moead(gen=max_evals // pop_size - 1, weight_generation=weights, seed=seed)
     return pygmo.algorithm(solver).evolve(population).get_f()
@@ -58,7 +55,7 @@ def pymoo_problem(fun: Rows, bounds: Any, n_obj: int) -> Any:
 
 
 def pymoo_algorithm(name: str, n_obj: int, pop_size: int) -> Any:
-    from pymoo.algorithms.moo import moead, nsga2, nsga3, nsde, sms
+    from pymoo.algorithms.moo import moead, nsde, nsga2, nsga3, sms
     from pymoo.util.ref_dirs import get_reference_directions
 
     if name in ("nsga3", "moead"):
@@ -70,14 +67,9 @@ def pymoo_algorithm(name: str, n_obj: int, pop_size: int) -> Any:
     if name == "nsga2-de":  # as in the CMA paper
         from pymoo.operators.mutation.pm import PM
 
-        return nsde.NSDE(
-            pop_size,
-            "DE/rand/1/bin",
-            CR=1.0,
-            F=0.5,
-            gamma=None,
-            genetic_mutation=PM(prob=1, eta=20),
-        )
+        algorithm = nsde.NSDE(pop_size, CR=1.0, F=0.5, gamma=None, de_repair="to-bounds")
+        algorithm.mating.mutation = PM(prob=1, eta=20)
+        return algorithm
     return {"nsga2": nsga2.NSGA2, "sms-emoa": sms.SMSEMOA}[name](pop_size=pop_size)
 
 

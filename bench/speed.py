@@ -73,10 +73,7 @@ def problems() -> None:
 
 
 def python() -> None:
-    bounds, line = (
-        [(0, 1)] * 30,
-        np.column_stack([np.linspace(0, 1, 1000), np.linspace(1, 0, 1000)]),
-    )
+    bounds, line = [(0, 1)] * 30, np.linspace([0, 1], [1, 0], 1000)
     theirs = peers.pygmo_problem(functions.trivial, bounds, 2)
     for name, size, budget, rounds, target in (
         ("frrmab", 300, 100_000, 5, 3),
@@ -95,6 +92,7 @@ def numpy() -> None:
     theirs = peers.pymoo_problem(functions.uf1_rows, uf1.bounds, 2)
     contestants = {
         "pymoo NSGA-II": partial(peers.pymoo, "nsga2", theirs, POP_SIZE, budget),
+        "pymoo MOEA/D": partial(peers.pymoo, "moead", theirs, POP_SIZE, budget),
         "auto": ours("auto", functions.uf1_rows, uf1.bounds, batched=True, max_evals=budget),
     }
     compare(

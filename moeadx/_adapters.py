@@ -73,7 +73,8 @@ def _pymoo_bounds(variable: Any) -> Any:
 
 
 def _pymoo(problem: Any, batched: bool) -> Description:
-    names, bounds = None, None
+    names = None
+    bounds: Any = None
     if getattr(problem, "vars", None):
         names = list(problem.vars)
         bounds = [_pymoo_bounds(variable) for variable in problem.vars.values()]

@@ -66,7 +66,8 @@ def mutation_counts(n: int, rate: float | None) -> Floats:
         return np.full(n, 1 - rate)
     k = np.arange(1, n)
     steps = np.log((n - k + 1) / k) + math.log(rate / (1 - rate))
-    return np.exp(n * math.log1p(-rate) + np.concatenate([[0.0], steps.cumsum()])).cumsum()
+    logs = n * math.log1p(-rate) + np.concatenate([[0.0], steps.cumsum()])
+    return np.asarray(np.exp(logs).cumsum())
 
 
 def model_count(algorithm: Algorithm, size: int, n_free: int) -> int:

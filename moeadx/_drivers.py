@@ -91,6 +91,10 @@ class Driver:
         if not more:
             monitor.ran_out_of_designs()
 
+    def _waiting(self, count: int) -> Proposals:
+        X, tickets = self._batch.waiting()
+        return X[:count], tickets[:count]
+
     def _blocks(self, count: int) -> list[slice]:
         """The rows that go to the user's function together."""
         size = -(-count // self._workers.count) if self._evaluation.batched else 1
@@ -103,7 +107,7 @@ class Driver:
             self._between_steps = False
             self._batch = Batch(self._batch_size, *search.propose(min(self._batch_size, left)))
             self._between_steps = True
-        X, tickets = (part[:left] for part in self._batch.waiting())
+        X, tickets = self._waiting(left)
         if len(X) == 0:
             monitor.ran_out_of_designs()
             return
@@ -152,7 +156,7 @@ class AsynchronousDriver(Driver):
 
     def _take(self, count: int) -> Proposals:
         """Designs left over from a checkpoint come first."""
-        X, tickets = (part[:count] for part in self._batch.waiting())
+        X, tickets = self._waiting(count)
         self._batch.drop(count)
         return (X, tickets) if len(X) else self._search.propose(count)
 

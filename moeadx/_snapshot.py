@@ -14,7 +14,7 @@ from ._search import Search
 def _designs(search: Search, signs: Floats, **tables: NDArray[Any]) -> Designs:
     """The given rows of each named table."""
 
-    def column(name: str, *part: slice) -> NDArray[Any]:
+    def column(name: str, *part: Any) -> NDArray[Any]:
         arrays = search.store.arrays
         return np.concatenate([arrays[f"{t}.{name}"][rows, *part] for t, rows in tables.items()])
 

@@ -19,7 +19,7 @@ def lattice(divisions: int, n_obj: int) -> Floats:
         first = np.arange(ways.sum()) - np.repeat(ways.cumsum() - ways, ways)
         parts = np.repeat(parts, ways, axis=0)
         parts = np.column_stack([parts[:, :-1], first, parts[:, -1] - first])
-    return parts / divisions
+    return np.asarray(parts / divisions)
 
 
 def spread_out(candidates: Floats, count: int, fixed: Floats) -> Floats:
@@ -64,7 +64,7 @@ def reciprocal(weights: Floats) -> Floats:
     inner = (weights > 0).all(axis=1)
     result = weights.copy()
     result[inner] = 1 / weights[inner]
-    return result / result.sum(axis=1, keepdims=True)
+    return np.asarray(result / result.sum(axis=1, keepdims=True))
 
 
 def neighbors(weights: Floats, depth: int) -> NDArray[np.intp]:

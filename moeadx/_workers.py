@@ -45,7 +45,8 @@ class Workers:
 
     def map(self, items: list[Any]) -> Iterable[Any]:
         """The task's outputs, in order, each as soon as it is there."""
-        return iter(self._mapper(self._task, items))
+        outputs: Iterable[Any] = self._mapper(self._task, items)
+        return iter(outputs)
 
     def submit(self, item: Any) -> Any:
         raise ValueError(

@@ -137,7 +137,7 @@ class Sampler(_optuna.samplers.BaseSampler):  # type: ignore[name-defined]
         return {"_options": self._options, "_random": self._random}
 
     def __setstate__(self, state: dict[str, _Any]) -> None:
-        vars(self).update(state)
+        self.__dict__.update(state)
         self._lock = _threading.Lock()
         self._spaces: dict[str, _Any] = {}
         self._session: _Session | None = None

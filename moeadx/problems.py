@@ -98,8 +98,9 @@ class Problem:
     def _objective(self, n_var: int) -> _BuiltIn:
         if n_var != self.n_var:
             raise ValueError(f"{self.name} has {self.n_var} variables, got {n_var}")
-        options = (self.n_position or 0, self.distance_bias or 0, self.position_bias or 0)
-        return _BuiltIn(*_split(self.name), self.n_var, self.n_obj, *options)
+        family, number = _split(self.name)
+        biases = (self.distance_bias or 0.0, self.position_bias or 0.0)
+        return _BuiltIn(family, number, self.n_var, self.n_obj, self.n_position or 0, *biases)
 
     def __call__(self, X: _Any) -> _Floats:
         X = _checks.floats("X", X)

@@ -58,15 +58,24 @@ class _Case(_NamedTuple):
         result = _minimize(self.problem, algorithm=solver, rng=key[2], **sizes)
         seconds = round(_time.perf_counter() - start, 4)
         F = result.F if self.measure == "front" else result.population.F
-        scores = {
-            name: getattr(_indicators, name)(
+        igd, igd_plus, hypervolume = (
+            getattr(_indicators, name)(
                 F, self.reference_point if name == "hypervolume" else self.front
             )
             if name in self.indicators
             else None
             for name in _study_file.INDICATORS
-        }
-        return Run(*key, **sizes, seconds=seconds, **scores, setup=self.setup(algorithm))
+        )
+        return Run(
+            *key,
+            self.pop_size,
+            self.max_evals,
+            seconds,
+            igd,
+            igd_plus,
+            hypervolume,
+            self.setup(algorithm),
+        )
 
 
 def _labelled(name: str, items: _Any, make: _abc.Callable[[_Any], _Any]) -> dict[str, _Any]:

@@ -10,6 +10,12 @@
 #define MX_LANES 4
 /* Distances from the ideal point are capped here, so that weighting them cannot overflow. */
 #define MX_FAR 1e290
+/* Arrays start on a cache line; but slack around them would hide overruns from the sanitizer. */
+#if defined(__SANITIZE_ADDRESS__)
+#define MX_ALIGNMENT 8
+#else
+#define MX_ALIGNMENT 64
+#endif
 #define MX_PI 3.14159265358979323846
 
 #if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))

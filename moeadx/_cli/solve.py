@@ -45,10 +45,10 @@ def _pair(word: str) -> tuple[float, float]:
     return low, high
 
 
-def _bounds(words: list[str], n_var: Any) -> list[tuple[float, float]]:
+def _bounds(words: list[str], given: Any) -> list[tuple[float, float]]:
     pairs = list(map(_pair, words))
     n_var = _checks.integer(
-        "--n-var", len(pairs) if n_var is None else n_var, 1, _checks.MAX_VARIABLES
+        "--n-var", len(pairs) if given is None else given, 1, _checks.MAX_VARIABLES
     )
     if len(pairs) not in (1, n_var):
         raise ValueError(f"--bounds must be one pair or {n_var}, as --n-var says; got {len(pairs)}")
@@ -99,10 +99,8 @@ def run(options: argparse.Namespace) -> int:
     output, picture = file_path("--output", options.output), common.picture_path(options.plot)
     algorithm = common.algorithm(options.algorithm)
     fun, bounds = _load(options)
-    n_obj, n_var = (
-        options.n_obj or getattr(fun, "n_obj", None),
-        None if bounds is None else len(bounds),
-    )
+    n_obj = options.n_obj or getattr(fun, "n_obj", None)
+    n_var = None if bounds is None else len(bounds)
     start = time.perf_counter()
     try:
         result = moeadx.minimize(

@@ -193,7 +193,9 @@ cdef class Engine:
                 self.review()
         return 0
 
-    cdef inline int credit(self, const Design* design, const Ticket* ticket, double reward) except -1 nogil:
+    cdef inline int credit(
+        self, const Design* design, const Ticket* ticket, double reward
+    ) except -1 nogil:
         cdef double scale = 0.0
         cdef int64_t* tally = self.history.tally
         tally[ticket.operator] += 1

@@ -5,6 +5,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 cdef extern from "common.h" nogil:
     enum:
+        MX_ALIGNMENT
         MX_MAX_OBJECTIVES
         MX_LANES
     const double MX_FAR

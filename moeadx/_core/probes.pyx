@@ -12,8 +12,8 @@ import numpy as np
 
 def push(Window window, Credit credit, operators, rings, rewards):
     """Each operator's credit after each entry; with no `credit`, the sum of its rewards."""
-    cdef Py_ssize_t step, i, count = len(rewards), n = window.n_operators
-    if operators.min() < 0 or operators.max() >= n or rings.min() < 0 or rings.max() > window.n_rings:
+    cdef Py_ssize_t step, i, count = len(rewards), n = window.n_operators, n_rings = window.n_rings
+    if min(operators.min(), rings.min()) < 0 or operators.max() >= n or rings.max() > n_rings:
         raise ValueError("an operator or a ring is out of range")
     table = np.empty((count, n))
     cdef double* out = <double*>address(table, np.float64, table.size)

@@ -83,7 +83,8 @@ cdef class AdaptiveGlobal(Replacement):
 
     def __init__(self, Subproblems subproblems, Space space, limit, reach, midpoint, horizon):
         Replacement.__init__(self, subproblems, limit)
-        self.reach, self.midpoint, self.horizon, self.issued = reach, midpoint, horizon, space.issued
+        self.reach, self.midpoint, self.horizon = reach, midpoint, horizon
+        self.issued = space.issued
         self.items = <mx_item*>self.store.doubles(None, (subproblems.size, sizeof(mx_item) // 8))
         self.members = self.store.ints(None, subproblems.size, 0, 0)
 

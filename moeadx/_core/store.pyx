@@ -2,7 +2,7 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 
-from .native cimport MX_MAX_OBJECTIVES, mx_target, mx_ziggurat_init
+from .native cimport MX_ALIGNMENT, MX_LANES, MX_MAX_OBJECTIVES, mx_target, mx_ziggurat_init
 
 import math
 
@@ -69,11 +69,11 @@ cdef class Store:
         return self.arrays[name]
 
     cdef void* allocate(self, name, shape, dtype, fill) except NULL:
-        # Aligned to a cache line, and followed by zeros for the kernels to run into.
+        # Aligned, and followed by zeros for the kernels to run into.
         size = (math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
-        raw = np.zeros(size + 128, np.uint8)
+        raw = np.zeros(size + 8 * (MX_LANES - 1) + 2 * (MX_ALIGNMENT - 8), np.uint8)
         cdef char* data = <char*>address(raw, np.uint8, raw.size)
-        cdef size_t skip = (64 - <size_t>data % 64) % 64
+        cdef size_t skip = (MX_ALIGNMENT - <size_t>data % MX_ALIGNMENT) % MX_ALIGNMENT
         array = raw[skip:skip + size].view(dtype).reshape(shape)
         if fill is not None:
             array[...] = fill

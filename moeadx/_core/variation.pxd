@@ -36,7 +36,9 @@ cdef class Variation:
 
     cdef int vary(self, Ticket* ticket, double* child) except -1 nogil
     cdef inline const double* row(self, int subproblem) noexcept nogil
-    cdef inline void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil
+    cdef inline void differential(
+        self, int kind, const Ticket* ticket, double* child
+    ) noexcept nogil
     cdef void cross(self, const double* own, double rate, double* child) noexcept nogil
     cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil
     cdef inline int how_many_mutate(self) noexcept nogil

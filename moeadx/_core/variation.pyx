@@ -130,7 +130,9 @@ cdef class Variation:
             self.mutate(child)
         return 0
 
-    cdef inline void differential(self, int kind, const Ticket* ticket, double* child) noexcept nogil:
+    cdef inline void differential(
+        self, int kind, const Ticket* ticket, double* child
+    ) noexcept nogil:
         cdef const double* own = self.row(ticket.subproblem)
         cdef const double* rows[7]
         cdef double[3] factors
