@@ -20,7 +20,9 @@ class Supervisor:
         self._arrays, self._horizon = store.arrays, settings.horizon
         self._constrained = shape.n_con > 0
         self._scaling = Scaling(store, settings.algorithm.scaling, shape.n_obj)
-        self._relaxation = Relaxation(store, settings.algorithm.relaxation * settings.horizon)
+        self._relaxation = Relaxation(
+            store, settings.algorithm.relaxation, settings.horizon, shape.n_eq > 0
+        )
 
     def calibrate(self) -> None:
         """Takes the first population's measure."""

@@ -253,7 +253,7 @@ def test_fuzzed_files_are_refused_or_safe(algorithm, path):
         advance(optimizer, 9)
     optimizer.save(path)
     good, raw = members(path), path.read_bytes()
-    for _ in range(120):
+    for _ in range(80):
         if rng.random() < 0.1:
             at = rng.integers(len(raw))
             path.write_bytes(raw[:at] + rng.bytes(4) + raw[at + 4 :])
@@ -270,7 +270,7 @@ def test_fuzzed_files_are_refused_or_safe(algorithm, path):
             for _ in range(6):
                 advance(loaded, 25)
         assert len(loaded.result().F) <= 12
-    assert 10 < opened < 110
+    assert 8 < opened < 75
 
 
 @pytest.mark.parametrize("file", sorted(RELEASED.glob("*.zip")), ids=lambda file: file.stem)

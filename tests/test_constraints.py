@@ -44,6 +44,21 @@ def test_the_scale_of_a_constraint_does_not_matter():
     np.testing.assert_array_equal(scaled([2.0**-30, 2.0**40]).X, scaled([1, 1]).X)
 
 
+def test_the_front_spreads_along_a_curved_equality():
+    angle = np.linspace(0, np.pi / 2, 100)
+    for seed in range(3):
+        result = solve(
+            lambda X: (X[:, :2], np.square(X).sum(axis=1) - 1),
+            [(-1, 1)] * 3,
+            n_eq=1,
+            batched=True,
+            pop_size=60,
+            max_evals=15_000,
+            rng=seed,
+        )
+        assert moeadx.indicators.igd(result.F, -np.c_[np.cos(angle), np.sin(angle)]) < 0.12
+
+
 def test_an_infeasible_band_is_crossed():
     def fun(x):
         distance = np.square(x[1:]).sum()

@@ -9,6 +9,8 @@ import pytest
 import moeadx
 from moeadx._algorithm import _OPTIONS
 
+pytestmark = pytest.mark.peripheral
+
 ROOT, PACKAGE = Path(__file__).parents[1], Path(moeadx.__file__).parent
 OPTIONAL = [
     "loky",

@@ -4,6 +4,8 @@ from helpers import solve, two_bowls
 
 import moeadx
 
+pytestmark = pytest.mark.peripheral
+
 
 @pytest.fixture(autouse=True)
 def pyplot():

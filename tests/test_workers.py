@@ -105,6 +105,7 @@ def test_asynchronous_workers_go_on_past_a_slow_design():
     assert result.nfev == len(counted.calls) == 1500 and bowls_igd(result.F) < 0.04
 
 
+@pytest.mark.peripheral
 def test_a_dask_run_survives_the_loss_of_a_worker(tmp_path):
     distributed = pytest.importorskip("distributed")
     bowls, marker = closure(), tmp_path / "died"
