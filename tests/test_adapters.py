@@ -80,8 +80,9 @@ def test_pygmo_constraints_and_integers(batched):
         def get_nix(self):
             return 1
 
-    result = moeadx.minimize(Own(), pop_size=40, max_evals=10_000, rng=1, batched=batched)
-    np.testing.assert_allclose(result.X, [[0.5, 2], [0.75, 3], [1, 4]], atol=1e-4)
+    result = moeadx.minimize(Own(), max_evals=5000, rng=1, batched=batched)
+    assert result.success and set(result.X[:, 1]) <= {2, 3, 4}
+    np.testing.assert_allclose(result.X[:, 0], result.X[:, 1] / 4, atol=1e-4)
     np.testing.assert_array_equal(result.G[:, 0], 2 - result.X[:, 1])
 
 

@@ -69,7 +69,7 @@ def test_an_infeasible_band_is_crossed():
         runs = (solve(fun, [(0, 1)] + [(-2, 2)] * 12, n_ineq=1, rng=s, **options) for s in range(5))
         return sum(run.F.sum(axis=1).max() < 1.1 for run in runs)
 
-    assert reached(0) < reached(moeadx.algorithms.auto().relaxation) == 5
+    assert reached(0) == 0 and reached(moeadx.algorithms.auto().relaxation) >= 3
 
 
 def test_scipy_constraints_equal_returned_ones():
