@@ -29,10 +29,8 @@ def trivial(x: np.ndarray) -> tuple[float, float]:
 class Rotated:
     """ZDT1's front behind a rotated valley, so that no variable can be tuned alone."""
 
-    n_obj = 2
-
-    def __init__(self, name: str, condition: float = 1.0, ripple: float = 0.0) -> None:
-        self.name, self.bounds, self.ripple = name, [(-4.0, 4.0)] * 10, ripple
+    def __init__(self, condition: float = 1.0, ripple: float = 0.0) -> None:
+        self.bounds, self.ripple = [(-4.0, 4.0)] * 10, ripple
         self.rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(10, 10)))[0]
         self.steepness = np.geomspace(1, condition, 10)
 

@@ -110,3 +110,42 @@ def deap_mo_cma_es(fun: Rows, bounds: Any, pop_size: int, max_evals: int, seed: 
     for _ in range(max_evals // pop_size - 1):
         strategy.update(evaluated(strategy.generate(Individual)))
     return fun(np.clip(strategy.parents, low, high))
+
+
+def fcmaes_mode(
+    nsga_update: bool, fun: Rows, bounds: Any, pop_size: int, max_evals: int, seed: int
+) -> np.ndarray:
+    from fcmaes.modecpp import MODE_C
+    from scipy.optimize import Bounds
+
+    box, rng = Bounds(*np.transpose(bounds)), np.random.default_rng(seed)
+    n_obj = fun(box.lb[None]).shape[1]
+    solver = MODE_C(n_obj, 0, box, pop_size, nsga_update=nsga_update, rg=rng)
+    for _ in range(max_evals // pop_size):
+        solver.tell(fun(solver.ask()))
+    return fun(solver.population())
+
+
+def pymoors_nsga2(fun: Rows, bounds: Any, pop_size: int, max_evals: int, seed: int) -> np.ndarray:
+    """It has one range for all variables, so it searches the unit box; and no default operators,
+    so it gets NSGA-II's usual ones.
+    """
+    import pymoors
+
+    low, high = np.transpose(bounds)
+    solver = pymoors.Nsga2(
+        sampler=pymoors.RandomSamplingFloat(min=0.0, max=1.0),
+        crossover=pymoors.SimulatedBinaryCrossover(distribution_index=15),
+        mutation=pymoors.GaussianMutation(gene_mutation_rate=1 / len(low), sigma=0.1),
+        fitness_fn=lambda X: fun(low + X * (high - low)),
+        constraints_fn=pymoors.Constraints(lower_bound=0.0, upper_bound=1.0),
+        num_vars=len(low),
+        population_size=pop_size,
+        num_offsprings=pop_size,
+        num_iterations=max_evals // pop_size - 1,
+        mutation_rate=1.0,
+        verbose=False,
+        seed=seed,
+    )
+    solver.run()
+    return np.asarray(solver.population.fitness)
