@@ -52,7 +52,7 @@ def random_case(seed):
         except ValueError:
             continue
     bounds = np.array([(0, 9), *rng.choices(RANGES, k=rng.choice([0, 1, 4, 8]))], float)
-    n_obj, n_ineq = rng.choice([2, 2, 3, 5, 9]), rng.choice([0, 0, 2])
+    n_obj, n_ineq = rng.choice([2, 2, 2, 3, 5, 9, 64]), rng.choice([0, 0, 2])
     scales = np.array(rng.choices([1, 1, 1, 0, 1e-300, 1e300, -1.7e308], k=n_obj + n_ineq))
     mixing = np.random.default_rng(seed).normal(size=(len(bounds), len(scales)))
     failing = rng.choice([0, 0, 0.5, 0.97])

@@ -78,16 +78,17 @@ cdef class Group(Replacement):
     cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         cdef int i, k
         cdef Design one
+        cdef double[MX_MAX_OBJECTIVES] offsets
         self.children.put(self.collected[0], design)
         self.collected[0] = (self.collected[0] + 1) % self.limit
         if self.collected[0]:
             return 0.0
         for i in range(self.n_candidates):
             one = self.candidate(i)
-            mx_offsets(&self.subproblems.frame, one.f, self.subproblems.n_obj, self.scores)
+            mx_offsets(&self.subproblems.frame, one.f, self.subproblems.n_obj, offsets)
             for k in range(self.subproblems.n_obj):
                 self.offsets[<size_t>k * self.stride + i] = (
-                    mx_min(self.scores[k], 1e100)
+                    mx_min(offsets[k], 1e100)
                     if one.violation <= self.subproblems.widest
                     else OUTSIDE * (1e-20 + mx_min(one.violation, 1e100))
                 )
