@@ -37,8 +37,11 @@ def assert_same(a, b):
 
 def dominated(F, by=None):
     """By brute force."""
-    by = F if by is None else by
-    return np.array([((by <= f).all(axis=1) & (by < f).any(axis=1)).any() for f in F], bool)
+    columns = np.ascontiguousarray(np.transpose(F if by is None else by))
+    return np.array(
+        [((columns <= f).all(axis=0) & (columns < f).any(axis=0)).any() for f in F[:, :, None]],
+        bool,
+    )
 
 
 def bowls_igd(F):
