@@ -3,6 +3,7 @@
 python -m bench.speed [uf1] [problems] [python] [numpy] [threads] [workers] [import]
 """
 
+import compileall
 import subprocess
 import sys
 import time
@@ -143,6 +144,7 @@ def import_() -> None:
         )
         return lambda _: float(subprocess.check_output([sys.executable, "-c", code]))
 
+    compileall.compile_dir(moeadx.__path__[0], quiet=1)  # as pip does, and has done for NumPy
     _, times = in_turn({module: start(module) for module in ("numpy", "moeadx")}, 21)
     table(
         ["Import", "Time over NumPy's", "Target"],

@@ -15,7 +15,7 @@ from ._checks import Floats
 from ._core.subproblems import KINDS
 from ._core.variation import OPERATORS
 
-Operator = Callable[[Floats, Floats, np.random.Generator], Any]
+Operator = Callable[[Floats, Floats, "np.random.Generator"], Any]  # quoted: a slow import
 Check = Callable[[str, Any], Any]
 
 MOST_OPERATORS = 64

@@ -1,5 +1,7 @@
 """One search: the engine, and what Python keeps beside it. Every driver works through this."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import partial
 from typing import Any
