@@ -98,7 +98,7 @@ class Search:
         x0: Any,
         f0: Any,
         g0: Any,
-    ) -> "Search":
+    ) -> Search:
         if (f0 is not None and x0 is None) or (g0 is not None and f0 is None):
             raise ValueError("f0 needs x0, and g0 needs f0")
         none = np.empty((0, settings.variables.count))
