@@ -105,7 +105,7 @@ def window(decay: float | None = None) -> Contest:
 
 def loop() -> Contest:
     """Set-up is left out of the reference's time, but not out of the core's."""
-    problem, frrmab, budget = moeadx.problems.get("UF1"), moeadx.algorithms.frrmab(), 300_000
+    problem, frrmab, budget = moeadx.problems.get("UF1"), moeadx.algorithms.frrmab(), 30_000
     runs = [Reference(frrmab, problem.bounds.tolist(), WEIGHTS.tolist(), seed) for seed in range(4)]
 
     def core(seed: int) -> float:
@@ -129,7 +129,7 @@ def main() -> None:
         "Replacement among 20": replacement(),
         "Window entry and sums": window(),
         "The same, with rank/decay credit": window(0.5),
-        "Subproblem loop: `frrmab` on UF1": loop(),
+        "Subproblem loop: `frrmab` on UF1, 30,000 evaluations": loop(),
     }.items():
         seconds, outputs = in_turn({"core": core, "reference": reference}, 3)
         if np.ndim(outputs["core"][0]):
