@@ -50,6 +50,8 @@ def short_run(seed: int) -> None:
 def footprint_after(runs: int) -> np.ndarray:
     for seed in range(runs):
         short_run(seed)
+        if seed % 500 == 0:  # or garbage that awaits a full collection would count as growth
+            gc.collect()
     gc.collect()
     resident = int(Path("/proc/self/statm").read_text().split()[1]) * mmap.PAGESIZE
     return np.array([resident, len(gc.get_objects())])
