@@ -10,9 +10,9 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 C_SOURCES = {
-    "store": ["dispatch.c", "kernels_*.c"],
-    "archive": ["front.c", "thinning.c", "subset.c"],
-    "problems": ["problems_*.c"],
+    "store": ["kernels/*.c"],
+    "archive": ["front/*.c"],
+    "problems": ["problems/*.c"],
     "engine": ["clock.c"],
 }
 # Free-threaded interpreters have no stable ABI.
@@ -41,7 +41,7 @@ def extension(source: Path) -> Extension:
         f"moeadx._core.{source.stem}",
         [path.as_posix() for path in [source, *sorted(c_sources)]],
         include_dirs=["src_c"],
-        depends=[path.as_posix() for path in sorted(Path("src_c").glob("*.h"))],
+        depends=[path.as_posix() for path in sorted(Path("src_c").rglob("*.h"))],
         define_macros=[("Py_LIMITED_API", "0x030B0000")] if ABI3 else [],
         py_limited_api=ABI3,
     )
@@ -49,7 +49,7 @@ def extension(source: Path) -> Extension:
 
 def flags_for(source: str, msvc: bool) -> list[str]:
     if msvc:  # it has no pragma for the instruction set
-        avx2 = source.endswith("_avx2.c") and sysconfig.get_platform() == "win-amd64"
+        avx2 = source.endswith("/avx2.c") and sysconfig.get_platform() == "win-amd64"
         return [*MSVC_FLAGS, *["/arch:AVX2"] * avx2]
     return UNIX_FLAGS if source.startswith("src_c") else UNIX_FLAGS + CYTHON_FLAGS
 

@@ -14,7 +14,7 @@ import moeadx
 from bench import functions
 from bench.reference import Reference, bandits, decomposition
 from bench.report import in_turn, ratio, table
-from moeadx import _weights
+from moeadx._common import simplex
 from moeadx._core import probes
 from moeadx._core.credit import RankDecay
 from moeadx._core.replacement import Replacement
@@ -23,7 +23,7 @@ from moeadx._core.subproblems import Subproblems
 from moeadx._core.window import Window
 
 SIZE, STEPS = 300, 20_000
-WEIGHTS = _weights.uniform(SIZE, 2)
+WEIGHTS = simplex.uniform(SIZE, 2)
 Contest = tuple[Callable[[int], Any], Callable[[int], Any], int]  # the core, the reference, steps
 
 

@@ -1,8 +1,8 @@
 """Multi-objective optimisation with MOEA/D. Start with `minimize`."""
 
-from importlib import import_module as _import_module
-from types import ModuleType as _ModuleType
-from typing import TYPE_CHECKING as _TYPE_CHECKING
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from . import _checkout
 
@@ -10,16 +10,16 @@ __version__ = "0.1.0"
 
 _ON_FIRST_USE = ("indicators", "optuna", "plot", "study")
 
-if _TYPE_CHECKING or _checkout.is_built():
+if TYPE_CHECKING or _checkout.is_built():
     from . import algorithms, cpu, problems
-    from ._algorithm import Algorithm
-    from ._minimize import minimize
-    from ._optimizer import Optimizer
-    from ._result import Result
+    from ._results.result import Result
+    from ._run.minimize import minimize
+    from ._run.optimizer import Optimizer
+    from .algorithms._options import Algorithm
 else:
     _checkout.use_installed_copy()
 
-if _TYPE_CHECKING:
+if TYPE_CHECKING:
     from . import indicators, plot, study
 
 __all__ = [
@@ -36,9 +36,9 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> _ModuleType:
+def __getattr__(name: str) -> ModuleType:
     if name in _ON_FIRST_USE:
-        return _import_module(f"{__name__}.{name}")
+        return import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

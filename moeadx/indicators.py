@@ -1,26 +1,26 @@
 """Measures of a front's quality. Rows are points, and all objectives are minimised."""
 
-from typing import Any as _Any
+from typing import Any
 
-import numpy as _np
+import numpy as np
 
-from . import _checks
-from ._checks import Floats as _Floats
-from ._extras import require as _require
+from moeadx._common import checks
+from moeadx._common.extras import require
+from moeadx._core import Floats
 
 __all__ = ["hypervolume", "igd", "igd_plus"]
 
 
-def _points(name: str, value: _Any, n_obj: int | None = None) -> _Floats:
-    points = _checks.floats(name, value)
+def _points(name: str, value: Any, n_obj: int | None = None) -> Floats:
+    points = checks.floats(name, value)
     if points.ndim != 2 or points.shape[1] < 1 or n_obj not in (None, points.shape[1]):
         raise ValueError(f"{name} must have shape (k, {n_obj or 'n_obj'}), got {points.shape}")
-    if not _np.isfinite(points).all():
-        raise ValueError(f"{name} must be finite, got {points[~_np.isfinite(points)][0]}")
+    if not np.isfinite(points).all():
+        raise ValueError(f"{name} must be finite, got {points[~np.isfinite(points)][0]}")
     return points
 
 
-def _pair(F: _Any, reference: _Any) -> tuple[_Floats, _Floats]:
+def _pair(F: Any, reference: Any) -> tuple[Floats, Floats]:
     F = _points("F", F)
     reference = _points("reference", reference, F.shape[1])
     if len(reference) == 0:
@@ -28,29 +28,29 @@ def _pair(F: _Any, reference: _Any) -> tuple[_Floats, _Floats]:
     return F, reference
 
 
-def igd(F: _Any, reference: _Any) -> float:
+def igd(F: Any, reference: Any) -> float:
     """The mean distance from each `reference` point to its nearest in F; infinite for no F."""
     from scipy.spatial import cKDTree
 
     F, reference = _pair(F, reference)
-    return float(cKDTree(F).query(reference)[0].mean()) if len(F) else _np.inf
+    return float(cKDTree(F).query(reference)[0].mean()) if len(F) else np.inf
 
 
-def igd_plus(F: _Any, reference: _Any) -> float:
+def igd_plus(F: Any, reference: Any) -> float:
     """Like `igd`, but counting only the objectives in which a point of F is worse."""
     F, reference = _pair(F, reference)
-    nearest = _np.full(len(reference), _np.inf)
+    nearest = np.full(len(reference), np.inf)
     for point in F:
-        _np.minimum(nearest, _np.square(_np.maximum(point - reference, 0)).sum(axis=1), out=nearest)
-    return float(_np.sqrt(nearest).mean())
+        np.minimum(nearest, np.square(np.maximum(point - reference, 0)).sum(axis=1), out=nearest)
+    return float(np.sqrt(nearest).mean())
 
 
-def hypervolume(F: _Any, reference: _Any) -> float:
+def hypervolume(F: Any, reference: Any) -> float:
     """The volume that F dominates, up to the `reference` point (n_obj,) or number."""
-    moocore = _require("moocore", "hypervolume", "hypervolume")
-    F, point = _points("F", F), _checks.floats("reference", reference)
-    if point.shape not in ((), (F.shape[1],)) or not _np.isfinite(point).all():
+    moocore = require("moocore", "hypervolume", "hypervolume")
+    F, point = _points("F", F), checks.floats("reference", reference)
+    if point.shape not in ((), (F.shape[1],)) or not np.isfinite(point).all():
         raise ValueError(
-            f"reference must be one finite number or {F.shape[1]}, got {_checks.shown(reference)}"
+            f"reference must be one finite number or {F.shape[1]}, got {checks.shown(reference)}"
         )
-    return float(moocore.hypervolume(F, ref=_np.broadcast_to(point, F.shape[1]))) if len(F) else 0.0
+    return float(moocore.hypervolume(F, ref=np.broadcast_to(point, F.shape[1]))) if len(F) else 0.0

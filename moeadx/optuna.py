@@ -2,29 +2,29 @@
 
 from __future__ import annotations
 
-import math as _math
-import threading as _threading
-from typing import Any as _Any
+import math
+import threading
+from typing import Any
 
-import numpy as _np
+import numpy as np
 
-from . import _checks
-from . import algorithms as _algorithms
-from ._algorithm import Algorithm as _Algorithm
-from ._extras import require as _require
-from ._optimizer import Optimizer as _Optimizer
-from ._search import read_rng as _read_rng
+from moeadx import algorithms
+from moeadx._common import checks
+from moeadx._common.extras import require
+from moeadx._run.optimizer import Optimizer
+from moeadx._search.search import read_rng
+from moeadx.algorithms._options import Algorithm
 
 __all__ = ["Sampler"]
 
-_optuna = _require("optuna", "optuna", "moeadx.optuna")
+_optuna = require("optuna", "optuna", "moeadx.optuna")
 _State = _optuna.trial.TrialState
 
 
 class _Axis:
     """A distribution as a variable: an index among its values, or a real on its own scale."""
 
-    def __init__(self, distribution: _Any) -> None:
+    def __init__(self, distribution: Any) -> None:
         self._of = distribution
         self._is_choice = hasattr(distribution, "choices")
         self.integral = self._is_choice or bool(distribution.step and not distribution.log)
@@ -33,20 +33,20 @@ class _Axis:
         else:
             self.bounds = self.encode(distribution.low), self.encode(distribution.high)
 
-    def encode(self, value: _Any) -> float:
+    def encode(self, value: Any) -> float:
         if self._is_choice:
             return float(self._of.to_internal_repr(value))
         if self.integral:
             return float(round((value - self._of.low) / self._of.step))
-        return _math.log(value) if self._of.log else float(value)
+        return math.log(value) if self._of.log else float(value)
 
-    def decode(self, x: float) -> _Any:
+    def decode(self, x: float) -> Any:
         if self._is_choice:
             return self._of.choices[int(x)]
         if self.integral:
             x = self._of.low + int(x) * self._of.step
         elif self._of.log:
-            x = round(_math.exp(x)) if self._of.step else _math.exp(x)
+            x = round(math.exp(x)) if self._of.step else math.exp(x)
         return min(max(x, self._of.low), self._of.high)
 
 
@@ -54,14 +54,14 @@ class _Session:
     """An optimizer for one study, search space and set of constraints."""
 
     def __init__(
-        self, study: _Any, space: dict[str, _Any], ended: list[_Any], options: dict[str, _Any]
+        self, study: Any, space: dict[str, Any], ended: list[Any], options: dict[str, Any]
     ) -> None:
         self._study_name, self._space = study.study_name, space
         self._constraints = sorted({name for trial in ended for name in trial.constraints})
         self._axes = {name: _Axis(distribution) for name, distribution in self._space.items()}
         self._n_obj = len(study.directions)
-        self._bounds = _np.array([axis.bounds for axis in self._axes.values()], float)
-        self._optimizer = _Optimizer(
+        self._bounds = np.array([axis.bounds for axis in self._axes.values()], float)
+        self._optimizer = Optimizer(
             self._bounds,
             integrality=[axis.integral for axis in self._axes.values()],
             n_obj=self._n_obj,
@@ -69,33 +69,33 @@ class _Session:
             maximize=[direction.name == "MAXIMIZE" for direction in study.directions],
             **options,
         )
-        self._asked: dict[int, tuple[int, dict[str, _Any]]] = {}
+        self._asked: dict[int, tuple[int, dict[str, Any]]] = {}
         self._told: set[int] = set()
 
-    def fits(self, study: _Any, space: dict[str, _Any], ended: list[_Any]) -> bool:
+    def fits(self, study: Any, space: dict[str, Any], ended: list[Any]) -> bool:
         named = {name for t in ended if t.number not in self._told for name in t.constraints}
         same = (study.study_name, space) == (self._study_name, self._space)
         return same and named.issubset(self._constraints)
 
-    def learn(self, trial: _Any) -> None:
+    def learn(self, trial: Any) -> None:
         """Also from trials that were enqueued, or that another process ran."""
         if trial.number in self._told:
             return
         self._told.add(trial.number)
         complete = trial.state == _State.COMPLETE
-        F = trial.values if complete else [_math.nan] * self._n_obj
+        F = trial.values if complete else [math.nan] * self._n_obj
         G = [trial.constraints.get(name, 0.0) for name in self._constraints]
         ticket, params = self._asked.pop(trial.number, (None, {}))
         if ticket is not None:
             as_asked = all(trial.params.get(name) == value for name, value in params.items())
-            self._optimizer.tell(ticket, F if as_asked else [_math.nan] * self._n_obj, G)
+            self._optimizer.tell(ticket, F if as_asked else [math.nan] * self._n_obj, G)
             if as_asked:
                 return
         if complete and all(trial.distributions.get(n) == d for n, d in self._space.items()):
             x = [axis.encode(trial.params[name]) for name, axis in self._axes.items()]
-            self._optimizer.add(_np.clip(x, *self._bounds.T), F, G)
+            self._optimizer.add(np.clip(x, *self._bounds.T), F, G)
 
-    def propose(self, trial: _Any) -> dict[str, _Any]:
+    def propose(self, trial: Any) -> dict[str, Any]:
         batch = self._optimizer.ask()
         if len(batch) == 0:
             return {}
@@ -116,36 +116,36 @@ class Sampler(_optuna.samplers.BaseSampler):  # type: ignore[name-defined]
     def __init__(
         self,
         *,
-        algorithm: str | _Algorithm = "auto",
+        algorithm: str | Algorithm = "auto",
         pop_size: int | None = None,
         max_evals: int = 1000,
-        rng: _Any = None,
+        rng: Any = None,
     ) -> None:
         if pop_size is not None:
-            _checks.integer("pop_size", pop_size, 2, _checks.MAX_POP_SIZE)
+            checks.integer("pop_size", pop_size, 2, checks.MAX_POP_SIZE)
         self._options = {
-            "algorithm": _algorithms.get(algorithm),
+            "algorithm": algorithms.get(algorithm),
             "pop_size": pop_size,
-            "max_evals": _checks.integer("max_evals", max_evals, 1, _checks.MAX_EVALS),
-            "rng": (generator := _read_rng(rng)),
+            "max_evals": checks.integer("max_evals", max_evals, 1, checks.MAX_EVALS),
+            "rng": (generator := read_rng(rng)),
         }
         self._random = _optuna.samplers.RandomSampler(int(generator.integers(2**32)))
         self.__setstate__({})
 
-    def __getstate__(self) -> dict[str, _Any]:
+    def __getstate__(self) -> dict[str, Any]:
         """A copy learns the study's trials again."""
         return {"_options": self._options, "_random": self._random}
 
-    def __setstate__(self, state: dict[str, _Any]) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
-        self._lock = _threading.Lock()
-        self._spaces: dict[str, _Any] = {}
+        self._lock = threading.Lock()
+        self._spaces: dict[str, Any] = {}
         self._session: _Session | None = None
 
     def reseed_rng(self) -> None:
         self._random.reseed_rng()
 
-    def infer_relative_search_space(self, study: _Any, trial: _Any) -> dict[str, _Any]:
+    def infer_relative_search_space(self, study: Any, trial: Any) -> dict[str, Any]:
         if len(study.directions) < 2:
             raise ValueError("the study must have two or more directions for moeadx, got one")
         with self._lock:
@@ -155,8 +155,8 @@ class Sampler(_optuna.samplers.BaseSampler):  # type: ignore[name-defined]
             return {name: d for name, d in shared.calculate(study).items() if not d.single()}
 
     def sample_relative(
-        self, study: _Any, trial: _Any, search_space: dict[str, _Any]
-    ) -> dict[str, _Any]:
+        self, study: Any, trial: Any, search_space: dict[str, Any]
+    ) -> dict[str, Any]:
         if not search_space:
             return {}
         ended = study.get_trials(False, (_State.COMPLETE, _State.FAIL, _State.PRUNED))
@@ -169,6 +169,6 @@ class Sampler(_optuna.samplers.BaseSampler):  # type: ignore[name-defined]
             return session.propose(trial)
 
     def sample_independent(
-        self, study: _Any, trial: _Any, param_name: str, param_distribution: _Any
-    ) -> _Any:
+        self, study: Any, trial: Any, param_name: str, param_distribution: Any
+    ) -> Any:
         return self._random.sample_independent(study, trial, param_name, param_distribution)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import moeadx
-from moeadx._algorithm import _OPTIONS
+from moeadx.algorithms._options import _OPTIONS
 
 pytestmark = pytest.mark.peripheral
 

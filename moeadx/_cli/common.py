@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import moeadx
-from moeadx._extras import require
-from moeadx._files import file_path
+from moeadx._common.extras import require
+from moeadx._common.files import file_path
 
 
 def count(text: str) -> int | float:

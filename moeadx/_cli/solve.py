@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import moeadx
-from moeadx import _checks
-from moeadx._files import file_path
+from moeadx._common import checks
+from moeadx._common.files import file_path
 
 from . import common
 
@@ -47,8 +47,8 @@ def _pair(word: str) -> tuple[float, float]:
 
 def _bounds(words: list[str], given: Any) -> list[tuple[float, float]]:
     pairs = list(map(_pair, words))
-    n_var = _checks.integer(
-        "--n-var", len(pairs) if given is None else given, 1, _checks.MAX_VARIABLES
+    n_var = checks.integer(
+        "--n-var", len(pairs) if given is None else given, 1, checks.MAX_VARIABLES
     )
     if len(pairs) not in (1, n_var):
         raise ValueError(f"--bounds must be one pair or {n_var}, as --n-var says; got {len(pairs)}")
@@ -83,7 +83,7 @@ def _mask(option: str, chosen: list[int] | None, count: Any, needs: str) -> list
     if count is None:
         raise ValueError(f"{option} needs {needs}")
     for position in chosen:
-        _checks.integer(option, position, 1, count)
+        checks.integer(option, position, 1, count)
     return [position + 1 in chosen for position in range(count)]
 
 

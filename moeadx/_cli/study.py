@@ -3,9 +3,9 @@
 import argparse
 
 import moeadx
-from moeadx import _checks
-from moeadx._files import file_path
-from moeadx._study_file import INDICATORS
+from moeadx._common import checks
+from moeadx._common.files import file_path
+from moeadx.study._file import INDICATORS
 
 from . import common
 
@@ -30,7 +30,7 @@ def _expand(word: str) -> list[str]:
 
 def run(options: argparse.Namespace) -> int:
     output, picture = file_path("--output", options.output), common.picture_path(options.plot)
-    _checks.choice("the ending of --output", output.suffix, [".csv"])
+    checks.choice("the ending of --output", output.suffix, [".csv"])
     names = dict.fromkeys(name.upper() for word in options.problems for name in _expand(word))
     study = moeadx.study.run(
         {word: common.algorithm(word) for word in options.algorithms},

@@ -1,1 +1,6 @@
-"""The compiled engine. Callers validate; these modules only guard their own memory."""
+"""The compiled engine: typed Cython, with a module for each decision."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]

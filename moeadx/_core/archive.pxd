@@ -6,7 +6,7 @@ from .rows cimport Rows
 from .store cimport Store
 
 
-cdef extern from "subset.h" nogil:
+cdef extern from "front/subset.h" nogil:
     ctypedef struct mx_front:
         pass
     bint mx_front_init(

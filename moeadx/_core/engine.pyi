@@ -3,8 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Floats
-from .._supervisor import Supervisor
+from . import Floats
 from .allocation import Allocation
 from .archive import Archive
 from .cma import Models
@@ -37,7 +36,7 @@ class Engine:
         archive: Archive,
         window: Window | None,
         models: Models | None,
-        supervisor: Supervisor,
+        supervisor: object,
         signs: Floats,
         floors: Sequence[float],
         ceilings: Sequence[float],

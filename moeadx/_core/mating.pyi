@@ -3,7 +3,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Floats
+from . import Floats
 from .credit import Trimmed
 from .store import Store
 

@@ -54,7 +54,7 @@ cdef extern from "order.h" nogil:
     void mx_order(mx_item* items, int count, int first, int last)
     double mx_select(mx_item* items, int count, int position)
 
-cdef extern from "kernels.h" nogil:
+cdef extern from "kernels/kernels.h" nogil:
     enum:
         MX_TCHEBYCHEFF
         MX_WEIGHTED_SUM
@@ -91,7 +91,7 @@ cdef extern from "kernels.h" nogil:
     const mx_kernels* mx_target(int position)
     void mx_offsets(const mx_frame* frame, const double* f, int n_obj, double* offsets)
 
-cdef extern from "problems.h" nogil:
+cdef extern from "problems/problems.h" nogil:
     ctypedef int (*mx_function)(int, double*, int, double*, void*) noexcept nogil
 
 

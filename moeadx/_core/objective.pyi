@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from .._checks import Floats
+from . import Floats
 from .space import Space
 
 def capsule_addresses(capsule: object) -> tuple[int, int]: ...

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Floats
+from . import Floats
 from .credit import Credit, Trimmed
 from .replacement import Replacement
 from .subproblems import Subproblems

@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 
-cdef extern from "problems.h" nogil:
+cdef extern from "problems/problems.h" nogil:
     ctypedef struct mx_problem:
         const mx_kernels* kernels
         int width, number, n_position

@@ -3,7 +3,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Floats
+from . import Floats
 from .store import Store
 
 class Space:

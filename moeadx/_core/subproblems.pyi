@@ -1,4 +1,4 @@
-from .._checks import Floats
+from . import Floats
 from .store import Store
 
 KINDS: dict[str, int]

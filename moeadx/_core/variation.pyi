@@ -1,6 +1,6 @@
 from collections.abc import Callable, Sequence
 
-from .._checks import Floats
+from . import Floats
 from .mating import Mating
 from .space import Space
 from .subproblems import Subproblems

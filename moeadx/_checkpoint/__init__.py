@@ -1,0 +1,1 @@
+"""The checkpoint file, its checks, and a migration from each older format."""

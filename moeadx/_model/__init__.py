@@ -1,0 +1,1 @@
+"""What the user described: variables, outputs, constraints, adapters and native functions."""

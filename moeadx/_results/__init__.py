@@ -1,0 +1,1 @@
+"""What a search returns. It is plain data, and knows no search."""

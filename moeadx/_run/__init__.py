@@ -1,0 +1,1 @@
+"""`minimize` and `Optimizer`: drivers, workers and stopping."""
