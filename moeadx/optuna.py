@@ -11,8 +11,8 @@ import numpy as np
 from moeadx import algorithms
 from moeadx._common import checks
 from moeadx._common.extras import require
+from moeadx._common.random import read_rng
 from moeadx._run.optimizer import Optimizer
-from moeadx._search.search import read_rng
 from moeadx.algorithms._options import Algorithm
 
 __all__ = ["Sampler"]

@@ -95,7 +95,7 @@ cdef class Utility(Adaptive):
         self.pass_size = min(max(pass_size, self.n_corners + 1), self.size)
         # Planning only permutes the rest of the queue, so the corners stay in front.
         others = np.delete(np.arange(self.size), corners)
-        self.store.arrays["allocation.queue"][:] = np.concatenate([corners, others])
+        self.store.view(self.queue)[:] = np.concatenate([corners, others])
 
     cdef void update(self) noexcept nogil:
         """FRRMAB paper, eq. 10."""

@@ -25,11 +25,12 @@ cdef extern from "front/subset.h" nogil:
 @cython.final
 cdef class Archive:
     cdef Store store
-    cdef Rows rows
+    cdef readonly Rows rows
     cdef mx_front front
     cdef readonly int limit
     cdef bint only_bests
-    cdef int capacity, n_obj
+    cdef readonly int capacity
+    cdef int n_obj
     cdef int* order  # of the rows: settled members, newcomers, free rows
     cdef int* count
     cdef int* settled

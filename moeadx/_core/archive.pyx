@@ -16,7 +16,7 @@ cdef class Archive:
     def __init__(self, Store store, limit, width, n_obj, n_con, only_bests):
         self.only_bests = only_bests
         self.store, self.limit, self.capacity, self.n_obj = store, limit, 2 * limit, n_obj
-        self.rows = Rows(store, "archive", self.capacity, width, n_obj, n_con)
+        self.rows = Rows(store, None, self.capacity, width, n_obj, n_con)
         self.order = store.ints(
             "archive.order", self.capacity, 0, self.capacity - 1, np.arange(self.capacity)
         )
@@ -33,6 +33,19 @@ cdef class Archive:
 
     def __dealloc__(self):
         mx_front_free(&self.front)
+
+    @property
+    def members(self):
+        """The rows in use. The newest may still be dominated."""
+        return self.store.view(self.order)[:self.count[0]]
+
+    @property
+    def least_violation(self):
+        return self.violation[0]
+
+    @property
+    def best_values(self):
+        return self.store.view(self.best)
 
     cdef void consider(self, const Design* design, bint valued) noexcept nogil:
         cdef double[MX_MAX_OBJECTIVES] point
@@ -95,8 +108,10 @@ def reduce_front(F, int limit, bint choose):
     cdef int count = len(F), n_obj = F.shape[1]
     cdef double[MX_MAX_OBJECTIVES] grain
     cdef mx_front front
+    if n_obj == 1:
+        F, n_obj = F.repeat(2, axis=1), 2
     if not 2 <= n_obj <= MX_MAX_OBJECTIVES:
-        raise ValueError(f"expected 2 to {MX_MAX_OBJECTIVES} objectives, got {n_obj}")
+        raise ValueError(f"expected 1 to {MX_MAX_OBJECTIVES} objectives, got {n_obj}")
     F, order = np.ascontiguousarray(F, np.float64), np.arange(count, dtype=np.int32)
     cdef int size = max(limit, n_obj)
     cdef const double* points = <double*>address(F, np.float64, F.size)

@@ -1,27 +1,33 @@
 from libc.stdint cimport int64_t
 
 from .native cimport Design, Ticket
+from .proposer cimport Proposer, Share
 from .rows cimport Rows
-from .space cimport Space
-from .store cimport Store
+from .codec cimport Codec
 from .subproblems cimport Subproblems
 
 
 # The strategy's constants: CMA paper, appendix C.
 cdef struct Rates:
-    int samples, parents
-    double mass, sigma, damping, path, rank_one, rank_mu, expected_norm
-    double most_drift  # of the covariance, before its axes are found again
+    int generation_size  # lambda
+    int parents  # mu
+    double mu_eff  # the variance-effective number of parents
+    double c_sigma, d_sigma  # the step size's learning rate and damping
+    double c_c  # the learning rate of the covariance's evolution path
+    double c_1, c_mu  # those of the rank-one and rank-mu updates
+    double expected_norm  # of a standard normal vector
+    double stale_after  # this much change in the covariance calls for a new eigendecomposition
 
 
-cdef class Models:
-    cdef Store store
-    cdef Space space
+cdef class CmaEs(Proposer):
+    cdef Codec codec
     cdef Subproblems subproblems
     cdef object decompose
-    cdef int count, n, width  # models; free variables, and that number padded
+    cdef int n_models
+    cdef int n, width  # the free variables, and that number padded
     cdef Rates rates
-    cdef double first_sigma, share
+    cdef double first_sigma
+    cdef Share share  # None if each model waits for its subproblem's turn
     cdef int64_t wait
     cdef bint shorten
     cdef double* weights
@@ -29,30 +35,25 @@ cdef class Models:
 
     # One entry or block for each model. Steps are measured in units of the variables' ranges.
     cdef int* subproblem  # -1 until the model is first used
-    cdef int* collected
+    cdef int* collected  # evaluated samples of this generation
     cdef int64_t* epoch  # changes with the distribution, so that late samples are left out
-    cdef int64_t* age  # updates since the restart
-    cdef double* drift
-    cdef double* sigma
+    cdef int64_t* generation  # updates since the restart
+    cdef double* staleness  # change in the covariance since its eigendecomposition
+    cdef double* sigma  # the step size
     cdef double* mean
-    cdef double* paths  # p_sigma, then p_c
+    cdef double* paths  # the evolution paths: p_sigma, then p_c
     cdef double* covariance
     cdef double* axes  # the principal axes, each as long as its standard deviation
     cdef double* whitening  # C^(-1/2)
     cdef Rows samples  # the incumbent, then the generation
 
-    cdef int* drawing  # the model whose generation is being drawn
-    cdef int* left  # how much of that generation
-    cdef double* debt  # samples that `share` owes
-    cdef double* quality  # the recent gains of other children, and of samples
+    cdef int* active  # the model whose generation is being drawn
+    cdef int* undrawn  # samples left in that generation
     cdef double* steps  # scratch: p_c, then the best steps
     cdef double* work
 
-    cdef bint claims(self, int subproblem) noexcept nogil
-    cdef void learn(self, bint sampled, double reward) noexcept nogil
-    cdef bint is_due(self) noexcept nogil
     cdef void begin_generation(self, int model) noexcept nogil
-    cdef void sample(self, double* x, Ticket* ticket) noexcept nogil
+    cdef int sample(self, double* x, Ticket* ticket) except -1 nogil
     cdef int collect(self, const Design* design, const Ticket* ticket) except -1 nogil
     cdef void restart(self, int model) noexcept nogil
     cdef bint refresh_axes(self, int model) except -1

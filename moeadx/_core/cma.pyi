@@ -4,20 +4,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import Floats
-from .space import Space
+from .issuer import Issuer
+from .proposer import Proposer, Share
 from .subproblems import Subproblems
 
-class Models:
+class CmaEs(Proposer):
     def __init__(
         self,
-        space: Space,
+        issuer: Issuer,
         subproblems: Subproblems,
         groups: NDArray[np.intp],
         rates: dict[str, float],
         weights: Floats,
         *,
         sigma: float,
-        share: float,
+        share: Share | None,
         wait: int,
         shorten: bool,
         decompose: Callable[[Floats, Floats, Floats], bool],

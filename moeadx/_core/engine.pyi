@@ -1,52 +1,61 @@
 from collections.abc import Sequence
+from typing import Protocol, type_check_only
 
-import numpy as np
-from numpy.typing import NDArray
-
-from . import Floats
+from . import Floats, Tickets
 from .allocation import Allocation
 from .archive import Archive
-from .cma import Models
+from .history import History
+from .judge import Judge
 from .objective import Objective
+from .pool import OperatorPool
+from .proposer import Proposer
 from .replacement import Replacement
-from .selection import Selection
-from .space import Space
 from .subproblems import Subproblems
-from .variation import Variation
-from .window import Window
+
+@type_check_only
+class Supervisor(Protocol):
+    def calibrate(self) -> None: ...
+    def review(self, nfev: int) -> int: ...
 
 class Batch:
     size: int
-    def __init__(self, size: int, X: Floats, tickets: NDArray[np.void]) -> None: ...
+    def __init__(self, size: int, X: Floats, tickets: Tickets) -> None: ...
     def __len__(self) -> int: ...
-    def waiting(self) -> tuple[Floats, NDArray[np.void]]: ...
+    def waiting(self) -> tuple[Floats, Tickets]: ...
     def drop(self, count: int) -> None: ...
 
 class Engine:
+    judge: Judge
+    subproblems: Subproblems
+    allocation: Allocation
+    pool: OperatorPool
+    proposers: tuple[Proposer, ...]
+    replacement: Replacement
     archive: Archive
+    history: History
+    supervisor: Supervisor
+    operators: tuple[str, ...]
+    nfev: int
+    n_failed: int
+    warm_designs: int
+    n_incumbents: int
     def __init__(
         self,
         *,
-        space: Space,
+        judge: Judge,
         subproblems: Subproblems,
         allocation: Allocation,
-        selection: Selection,
-        variation: Variation,
+        pool: OperatorPool,
+        proposers: Sequence[Proposer],
         replacement: Replacement,
         archive: Archive,
-        window: Window | None,
-        models: Models | None,
-        supervisor: object,
-        signs: Floats,
-        floors: Sequence[float],
-        ceilings: Sequence[float],
+        supervisor: Supervisor,
     ) -> None: ...
     def run(
         self, objective: Objective, batch: Batch, pause: int, budget: int, seconds: float
     ) -> bool: ...
-    def propose(self, count: int) -> tuple[Floats, NDArray[np.void]]: ...
-    def accept(
-        self, X: Floats, tickets: NDArray[np.void], values: Floats, counted: bool = ...
-    ) -> None: ...
-    def check(self, tickets: NDArray[np.void]) -> None: ...
-    def rebuild(self) -> None: ...
+    def propose(self, count: int) -> tuple[Floats, Tickets]: ...
+    def accept(self, X: Floats, tickets: Tickets, values: Floats, counted: bool = ...) -> None: ...
+    def check(self, tickets: Tickets) -> None: ...
+    def resume(self, n_incumbents: int, recalibrate: bool) -> None: ...
+    def recall(self, proposer: Proposer) -> None: ...

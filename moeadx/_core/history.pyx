@@ -24,6 +24,14 @@ cdef class History:
         self.objectives = self.store.doubles("history.objectives", (CAPACITY, 2, archive.n_obj))
         self.interval[0] = self.due[0] = subproblems.size
 
+    def records(self):
+        """Each record's evaluation count, its running tallies, and its best and mean objectives."""
+        return (
+            self.store.view(self.evaluations)[:self.length[0]],
+            self.store.view(self.tallies)[:self.length[0]],
+            self.store.view(self.objectives)[:self.length[0]],
+        )
+
     cdef void record(self, int64_t evaluations) noexcept nogil:
         cdef int j, k, feasible = 0, row = self.length[0], m = self.archive.n_obj
         cdef int counts = 2 * self.n_operators

@@ -29,7 +29,7 @@ cdef enum:
 cdef class Group(Replacement):
     """The base that collects children. Candidates are the incumbents, then the children."""
 
-    cdef Rows children, leaving
+    cdef Rows leaving
     cdef int* collected
     cdef int n_candidates, stride
     cdef double* offsets  # of the candidates, by objective

@@ -8,6 +8,7 @@ from .credit import Trimmed
 from .store import Store
 
 class Mating:
+    nearest: NDArray[np.int32]
     n_rings: int
     def __init__(
         self,

@@ -21,6 +21,11 @@ cdef class Mating:
         if acceptance is not None:
             self.acceptance = store.doubles(None, self.depth, acceptance)
 
+    @property
+    def nearest(self):
+        """Each subproblem's neighbours, itself first."""
+        return self.store.view(self.neighbors)
+
     cdef int choose_ring(self, const Ticket* ticket) noexcept nogil:
         return 0
 

@@ -98,10 +98,10 @@ cdef extern from "problems/problems.h" nogil:
 # How a design was made. store.TICKET is the same record for NumPy.
 cdef struct Ticket:
     int64_t id
-    int64_t epoch  # of the CMA-ES model that drew it
+    int64_t epoch  # for the proposer's own use
     double scale  # DE's F
     int subproblem
-    int operator  # SAMPLED, a position in the pool, or one past the pool for CMA-ES
+    int operator  # SAMPLED, or a position among all proposers' operators
     int ring  # which of the subproblem's neighbourhoods
     int local  # whether that neighbourhood, and not the population, is the pool
 

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 from .native cimport mx_function
-from .space cimport Space
+from .codec cimport Codec
 
 
 cdef class Objective:
@@ -17,7 +17,7 @@ cdef class Objective:
 
 
 cdef class PythonObjective(Objective):
-    cdef Space space
+    cdef Codec codec
     cdef object fun, read, recover
     cdef int n_obj
     cdef bint plain

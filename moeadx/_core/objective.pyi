@@ -2,7 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from . import Floats
-from .space import Space
+from .codec import Codec
 
 def capsule_addresses(capsule: object) -> tuple[int, int]: ...
 
@@ -14,7 +14,7 @@ class PythonObjective(Objective):
     interrupted: bool
     def __init__(
         self,
-        space: Space,
+        codec: Codec,
         fun: Callable[[Floats], Any],
         read: Callable[[Any, int], Floats],
         recover: Callable[[Exception, Floats], Any],

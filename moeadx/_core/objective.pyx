@@ -85,9 +85,9 @@ cdef class PythonObjective(Objective):
     the last exception came from here, between two steps of the search.
     """
 
-    def __init__(self, Space space, fun, read, recover, n_obj, n_out, plain):
-        self.space, self.fun, self.read, self.recover = space, fun, read, recover
-        self.n_var, self.n_obj, self.n_out, self.plain = space.n_var, n_obj, n_out, plain
+    def __init__(self, Codec codec, fun, read, recover, n_obj, n_out, plain):
+        self.codec, self.fun, self.read, self.recover = codec, fun, read, recover
+        self.n_var, self.n_obj, self.n_out, self.plain = codec.n_var, n_obj, n_out, plain
         self.clock_stride = 1
 
     cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
@@ -99,9 +99,9 @@ cdef class PythonObjective(Objective):
 
     cdef int call(self, const double* x, int64_t id, double* out) except -1:
         try:
-            output = self.fun(self.space.to_array(x))
+            output = self.fun(self.codec.to_array(x))
         except Exception as error:
-            output = self.recover(error, self.space.to_array(x))
+            output = self.recover(error, self.codec.to_array(x))
         if self.plain and self.n_out == self.n_obj:
             if read_floats(output, out, self.n_obj):
                 return 0

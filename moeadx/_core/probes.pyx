@@ -39,9 +39,8 @@ def ring_credit(Trimmed credit, int arm):
 
 def populate(Subproblems subproblems, F):
     """Gives the subproblems these feasible incumbents."""
-    arrays = subproblems.store.arrays
-    arrays["population.f"][:], arrays["population.violation"][:] = F, 0.0
-    arrays["subproblems.ideal"][:] = F.min(axis=0)
+    subproblems.rows.F[:], subproblems.rows.violations[:] = F, 0.0
+    subproblems.ideal_point[:] = F.min(axis=0)
     subproblems.rebuild()
 
 

@@ -1,6 +1,6 @@
-from libc.stdint cimport int64_t
-
+from .issuer cimport Issuer
 from .native cimport Design, Pool, mx_item, mx_rng
+from .rows cimport Rows
 from .sieve cimport Sieve
 from .store cimport Store
 from .subproblems cimport Subproblems
@@ -11,6 +11,7 @@ cdef class Replacement:
     cdef mx_rng* rng
     cdef Subproblems subproblems
     cdef int limit
+    cdef readonly Rows children  # None, unless children wait to be placed as a group
 
     # Offers the design last observed to the pool. Returns the operator's reward.
     cdef double offer(self, const Design* design, Pool pool) noexcept nogil
@@ -28,6 +29,6 @@ cdef class BestGain(Replacement):
 
 cdef class AdaptiveGlobal(Replacement):
     cdef double reach, midpoint, horizon
-    cdef const int64_t* issued
+    cdef Issuer issuer
     cdef mx_item* items
     cdef int* members

@@ -1,7 +1,9 @@
-from .space import Space
+from .issuer import Issuer
+from .rows import Rows
 from .subproblems import Subproblems
 
 class Replacement:
+    children: Rows | None
     def __init__(self, subproblems: Subproblems, limit: int) -> None: ...
 
 class LimitedComparisons(Replacement): ...
@@ -13,7 +15,7 @@ class AdaptiveGlobal(Replacement):
     def __init__(
         self,
         subproblems: Subproblems,
-        space: Space,
+        issuer: Issuer,
         limit: int,
         reach: float,
         midpoint: float,

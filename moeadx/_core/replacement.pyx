@@ -4,7 +4,6 @@ cimport cython
 from libc.math cimport INFINITY, ceil, exp
 
 from .native cimport MX_PBI, mx_below, mx_marks, mx_select
-from .space cimport Space
 from .subproblems cimport relative_gain
 
 
@@ -81,17 +80,17 @@ cdef class BestGain(Replacement):
 cdef class AdaptiveGlobal(Replacement):
     """AGR: the pool surrounds the subproblem that suits the child best, and grows with the run."""
 
-    def __init__(self, Subproblems subproblems, Space space, limit, reach, midpoint, horizon):
+    def __init__(self, Subproblems subproblems, Issuer issuer, limit, reach, midpoint, horizon):
         Replacement.__init__(self, subproblems, limit)
         self.reach, self.midpoint, self.horizon = reach, midpoint, horizon
-        self.issued = space.issued
+        self.issuer = issuer
         self.items = <mx_item*>self.store.doubles(None, (subproblems.size, sizeof(mx_item) // 8))
         self.members = self.store.ints(None, subproblems.size, 0, 0)
 
     cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         cdef int j, k, centre, size = self.subproblems.size
         cdef const double* row
-        cdef double progress = self.issued[0] / self.horizon
+        cdef double progress = self.issuer.issued / self.horizon
         if self.subproblems.mark(design, Pool(NULL, 0, size)) == 0:
             return 0.0
         self.store.kernels.score_all(

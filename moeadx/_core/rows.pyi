@@ -1,6 +1,15 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from . import Floats
 from .store import Store
 
 class Rows:
+    X: Floats
+    F: Floats
+    G: Floats
+    violations: Floats
+    ids: NDArray[np.int64]
     def __init__(
         self, store: Store, name: str | None, count: int, width: int, n_obj: int, n_con: int
     ) -> None: ...

@@ -15,3 +15,24 @@ cdef class Rows:
         self.g = store.doubles(named("g"), (count, n_con))
         self.violation = store.doubles(named("violation"), count)
         self.id = store.counters(named("id"), count)
+
+    @property
+    def X(self):
+        """Padded to the width."""
+        return self.store.view(self.x)
+
+    @property
+    def F(self):
+        return self.store.view(self.f)
+
+    @property
+    def G(self):
+        return self.store.view(self.g)
+
+    @property
+    def violations(self):
+        return self.store.view(self.violation)
+
+    @property
+    def ids(self):
+        return self.store.view(self.id)

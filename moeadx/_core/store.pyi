@@ -1,7 +1,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from . import Floats
 
 MAX_OBJECTIVES: int
 TICKET: np.dtype[np.void]
@@ -14,4 +16,14 @@ class Store:
     arrays: dict[str, NDArray[Any]]
     ranges: dict[str, tuple[int, int]]
     def __init__(self, seed: NDArray[np.uint64]) -> None: ...
-    def add(self, name: str, size: int) -> NDArray[np.float64]: ...
+    def add(
+        self, name: str, shape: int | tuple[int, ...], fill: ArrayLike | None = ...
+    ) -> Floats: ...
+    def add_whole(
+        self,
+        name: str,
+        shape: int | tuple[int, ...],
+        low: int,
+        high: int,
+        fill: ArrayLike | None = ...,
+    ) -> NDArray[np.int64]: ...

@@ -51,22 +51,32 @@ cdef void* address(array, dtype, Py_ssize_t size) except? NULL:
 
 
 cdef class Store:
-    """Owns every array of a search, so that saving it is saving `arrays`.
+    """Owns every array of a search, and the checkpoint saves those that have a name.
+
+    A name is "part.quantity". A part whose arrays do not fit a checkpoint's starts afresh.
 
     `ranges` bounds each integer array. A part must stay within its memory, and must end, for any
     integers in range and any floats at all, since a checkpoint may hold anything.
     """
 
     def __init__(self, seed):
-        self.arrays, self.ranges, self.scratch = {}, {}, []
+        self.arrays, self.ranges, self.by_address = {}, {}, {}
         self.kernels = chosen
         self.normals = &ziggurat
         self.rng = <mx_rng*>self.allocate("rng", 4, np.uint64, seed)
 
-    def add(self, name, size):
+    def add(self, name, shape, fill=None):
         """Saved floats for a part that is written in Python."""
-        self.doubles(name, size)
-        return self.arrays[name]
+        return self.view(self.doubles(name, shape, fill))
+
+    def add_whole(self, name, shape, low, high, fill=None):
+        """Saved whole numbers; a checkpoint with any outside `low` to `high` is refused."""
+        self.ranges[name] = (low, high)
+        return self.view(self.allocate(name, shape, np.int64, fill))
+
+    cdef object view(self, const void* data):
+        """The array that starts there, for a part to show to Python."""
+        return self.by_address[<size_t>data]
 
     cdef void* allocate(self, name, shape, dtype, fill) except NULL:
         # Aligned, and followed by zeros for the kernels to run into.
@@ -77,9 +87,8 @@ cdef class Store:
         array = raw[skip:skip + size].view(dtype).reshape(shape)
         if fill is not None:
             array[...] = fill
-        if name is None:
-            self.scratch.append(array)
-        else:
+        self.by_address[<size_t>(data + skip)] = array
+        if name is not None:
             self.arrays[name] = array
         return data + skip
 

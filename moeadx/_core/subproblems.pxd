@@ -10,7 +10,7 @@ cdef class Subproblems:
     cdef Store store
     cdef const mx_kernels* kernels
     cdef readonly int size, n_obj, n_con, stride
-    cdef Rows rows  # each subproblem's incumbent
+    cdef readonly Rows rows  # each subproblem's incumbent
     cdef double* columns  # the incumbents' objectives, by objective
     cdef double* directions  # the weight vectors as given, by objective
     cdef double* factors  # what multiplies each offset

@@ -1,4 +1,5 @@
 from . import Floats
+from .rows import Rows
 from .store import Store
 
 KINDS: dict[str, int]
@@ -8,6 +9,11 @@ class Subproblems:
     n_obj: int
     n_con: int
     stride: int
+    rows: Rows
+    weights: Floats
+    ideal_point: Floats
+    inverse_scales: Floats
+    tolerances: Floats
     def __init__(
         self,
         store: Store,

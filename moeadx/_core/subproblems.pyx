@@ -34,10 +34,10 @@ cdef class Subproblems:
         self.n_con, self.stride = n_con, padded(self.size)
         self.divide, self.least_weight = scalarization == "tchebycheff-divide", least_weight
         by_objective = (self.n_obj, self.stride)
-        self.rows = Rows(store, "population", self.size, width, self.n_obj, n_con)
-        store.arrays["population.violation"][:] = np.inf
+        self.rows = Rows(store, None, self.size, width, self.n_obj, n_con)
+        self.rows.violations[:] = np.inf
         self.directions = store.doubles("subproblems.weights", by_objective)
-        store.arrays["subproblems.weights"][:, :self.size] = weights.T
+        self.weights[:] = weights
         self.ideal = store.doubles("subproblems.ideal", self.n_obj, np.inf)
         self.inverse_scale = store.doubles("subproblems.inverse_scale", self.n_obj, 1.0)
         self.tolerance = store.doubles("subproblems.tolerance", self.size)
@@ -54,6 +54,23 @@ cdef class Subproblems:
         )
         self.frame = mx_frame(self.ideal, self.inverse_scale, augmentation)
         self.rebuild()
+
+    @property
+    def weights(self):
+        """A row for each subproblem. Python may change these four in a review."""
+        return self.store.view(self.directions)[:, :self.size].T
+
+    @property
+    def ideal_point(self):
+        return self.store.view(self.ideal)
+
+    @property
+    def inverse_scales(self):
+        return self.store.view(self.inverse_scale)
+
+    @property
+    def tolerances(self):
+        return self.store.view(self.tolerance)
 
     cdef void rebuild(self) noexcept nogil:
         """Derives everything that is cached from the saved state."""

@@ -1,9 +1,7 @@
-cimport cython
-
 from .mating cimport Mating
 from .native cimport Ticket, mx_rng, mx_root_table
 from .rows cimport Rows
-from .space cimport Space
+from .codec cimport Codec
 from .store cimport Store
 from .window cimport Window
 
@@ -17,11 +15,10 @@ cdef class ScaleFactor:
     cdef double draw(self, int operator) noexcept nogil
 
 
-@cython.final
 cdef class Variation:
     cdef Store store
     cdef mx_rng* rng
-    cdef Space space
+    cdef Codec codec
     cdef Rows parents
     cdef Mating mating
     cdef ScaleFactor adaptive  # None for a fixed F
@@ -32,7 +29,7 @@ cdef class Variation:
     cdef mx_root_table crossover_roots, mutation_roots
     cdef bint bounded
     cdef double* how_many  # cumulative chances of mutating 0, 1, ... variables
-    cdef int* shuffled  # positions in space.free
+    cdef int* shuffled  # positions in codec.free
 
     cdef int vary(self, Ticket* ticket, double* child) except -1 nogil
     cdef inline const double* row(self, int subproblem) noexcept nogil

@@ -1,8 +1,8 @@
 from collections.abc import Callable, Sequence
 
 from . import Floats
+from .codec import Codec
 from .mating import Mating
-from .space import Space
 from .subproblems import Subproblems
 from .window import Window
 
@@ -15,7 +15,7 @@ class Variation:
     count: int
     def __init__(
         self,
-        space: Space,
+        codec: Codec,
         subproblems: Subproblems,
         mating: Mating,
         operators: Sequence[str | Callable[[Floats], Floats]],

@@ -71,17 +71,16 @@ cdef class ScaleFactor:
         return scale
 
 
-@cython.final
 cdef class Variation:
     """`operators` holds names, and functions of the parents' rows (the subproblem's own first)."""
 
     def __init__(
-        self, Space space, Subproblems subproblems, Mating mating, operators, *,
+        self, Codec codec, Subproblems subproblems, Mating mating, operators, *,
         scale, ScaleFactor adaptive, pull, crossover_rate, crossover_eta, mutation_counts,
         mutation_eta, bounded,
     ):
-        self.store, self.rng = space.store, space.store.rng
-        self.space, self.parents, self.mating = space, subproblems.rows, mating
+        self.store, self.rng = codec.store, codec.store.rng
+        self.codec, self.parents, self.mating = codec, subproblems.rows, mating
         self.scale, self.adaptive, self.pull = scale, adaptive, pull
         self.crossover_rate, self.bounded = crossover_rate, bounded
         mx_root_init(&self.crossover_roots, crossover_eta)
@@ -89,11 +88,11 @@ cdef class Variation:
         self.count, self.functions = len(operators), list(operators)
         kinds = [USER if callable(operator) else OPERATORS[operator] for operator in operators]
         self.kinds = self.store.ints(None, self.count, 0, 0, kinds)
-        self.how_many = self.store.doubles(None, space.n_free + 4, 1.0)
-        for count, chance in enumerate(mutation_counts[:space.n_free]):
+        self.how_many = self.store.doubles(None, codec.n_free + 4, 1.0)
+        for count, chance in enumerate(mutation_counts[:codec.n_free]):
             self.how_many[count] = chance
         self.shuffled = self.store.ints(
-            "variation.shuffled", space.n_free, 0, space.n_free - 1, np.arange(space.n_free)
+            "variation.shuffled", codec.n_free, 0, codec.n_free - 1, np.arange(codec.n_free)
         )
 
     cdef inline const double* row(self, int subproblem) noexcept nogil:
@@ -119,7 +118,7 @@ cdef class Variation:
             with gil:
                 self.call_user(ticket, child)
         else:
-            memcpy(child, self.row(ticket.subproblem), self.space.width * sizeof(double))
+            memcpy(child, self.row(ticket.subproblem), self.codec.width * sizeof(double))
             if kind == UNIFORM:
                 self.jump(child)
             elif kind == GAUSSIAN:
@@ -148,7 +147,7 @@ cdef class Variation:
         factors[0] = self.pull if pulled else ticket.scale
         factors[1] = factors[2] = ticket.scale
         self.store.kernels.differences(
-            child, rows, factors, terms, self.space.low, self.space.high, self.space.width
+            child, rows, factors, terms, self.codec.low, self.codec.high, self.codec.width
         )
         if kind == SPARSE:
             self.cross(own, 0.1, child)
@@ -157,12 +156,12 @@ cdef class Variation:
 
     cdef void cross(self, const double* own, double rate, double* child) noexcept nogil:
         """Binomial crossover: FRRMAB paper, eq. 11."""
-        cdef int j, forced = self.space.free[mx_below(self.rng, self.space.n_free)]
+        cdef int j, forced = self.codec.free[mx_below(self.rng, self.codec.n_free)]
         cdef uint64_t bits = 0, limit = <uint64_t>(rate * 65536.0)
         cdef double kept = child[forced]
         cdef const double* sources[2]
         sources[0], sources[1] = own, child
-        for j in range(self.space.n_var):
+        for j in range(self.codec.n_var):
             bits = bits >> 16 if j & 3 else mx_bits(self.rng)
             child[j] = sources[(bits & 0xFFFF) < limit][j]
         child[forced] = kept
@@ -175,15 +174,15 @@ cdef class Variation:
         pick_mates(self.mating, ticket, 2, mates)
         cdef const double* first = self.row(mates[0])
         cdef const double* second = self.row(mates[1])
-        memcpy(child, first, self.space.width * sizeof(double))
-        for j in range(self.space.n_var):
+        memcpy(child, first, self.codec.width * sizeof(double))
+        for j in range(self.codec.n_var):
             coins = coins >> 2 if j & 31 else mx_bits(self.rng)
             if coins & 1 and first[j] != second[j]:
                 spread = mx_sbx_spread(&self.crossover_roots, mx_uniform(self.rng))
                 spread *= <double><int>(coins & 2) - 1.0
                 child[j] = mx_clip(
                     0.5 * (first[j] + second[j]) + 0.5 * spread * (first[j] - second[j]),
-                    self.space.low[j], self.space.high[j],
+                    self.codec.low[j], self.codec.high[j],
                 )
 
     cdef inline int how_many_mutate(self) noexcept nogil:
@@ -197,9 +196,9 @@ cdef class Variation:
     cdef inline int next_variable(self, int done, double* u) noexcept nogil:
         """A free variable other than the `done` that came before, and a uniform number for it."""
         cdef int* shuffled = self.shuffled + done
-        cdef int other = mx_below_and_uniform(self.rng, self.space.n_free - done, u)
+        cdef int other = mx_below_and_uniform(self.rng, self.codec.n_free - done, u)
         shuffled[0], shuffled[other] = shuffled[other], shuffled[0]
-        return self.space.free[shuffled[0]]
+        return self.codec.free[shuffled[0]]
 
     cdef inline void mutate(self, double* child) noexcept nogil:
         cdef int i, j
@@ -207,10 +206,10 @@ cdef class Variation:
         for i in range(self.how_many_mutate()):
             j = self.next_variable(i, &u)
             target = mx_polynomial(
-                &self.mutation_roots, child[j], self.space.low[j], self.space.high[j],
+                &self.mutation_roots, child[j], self.codec.low[j], self.codec.high[j],
                 self.bounded, u,
             )
-            child[j] = self.space.moved(j, child[j], target) if self.space.n_integers else target
+            child[j] = self.codec.moved(j, child[j], target) if self.codec.n_integers else target
 
     cdef void jump(self, double* child) noexcept nogil:
         """Uniform mutation: up to half the range, either way."""
@@ -218,27 +217,27 @@ cdef class Variation:
         cdef double u, span
         for i in range(self.how_many_mutate()):
             j = self.next_variable(i, &u)
-            span = self.space.high[j] - self.space.low[j]
-            child[j] = self.space.moved(j, child[j], child[j] + (u - 0.5) * span)
+            span = self.codec.high[j] - self.codec.low[j]
+            child[j] = self.codec.moved(j, child[j], child[j] + (u - 0.5) * span)
 
     cdef void step(self, double* child) noexcept nogil:
         """A Gaussian step in one variable, on a scale drawn from many orders of magnitude."""
-        cdef int j = self.space.free[mx_below(self.rng, self.space.n_free)]
+        cdef int j = self.codec.free[mx_below(self.rng, self.codec.n_free)]
         cdef double u = mx_uniform(self.rng)
-        cdef double size = 0.3 * exp(-16.0 * u * u) * (self.space.high[j] - self.space.low[j])
+        cdef double size = 0.3 * exp(-16.0 * u * u) * (self.codec.high[j] - self.codec.low[j])
         size *= mx_normal(self.rng, self.store.normals)
-        child[j] = self.space.moved(j, child[j], child[j] + size)
+        child[j] = self.codec.moved(j, child[j], child[j] + size)
 
     cdef void reset(self, double* child) noexcept nogil:
         """Draws one variable afresh, which frees it from a plateau however wide."""
         cdef double u
         cdef int j = self.next_variable(0, &u)
-        cdef double low = self.space.low[j]
-        child[j] = self.space.moved(j, child[j], low + u * (self.space.high[j] - low))
+        cdef double low = self.codec.low[j]
+        child[j] = self.codec.moved(j, child[j], low + u * (self.codec.high[j] - low))
 
     cdef int call_user(self, const Ticket* ticket, double* child) except -1:
         cdef int[MOST_MATES] mates
         pick_mates(self.mating, ticket, MOST_MATES, mates)
         rows = [ticket.subproblem] + [mates[i] for i in range(MOST_MATES)]
-        parents = self.store.arrays["population.x"][rows, :self.space.n_var]
-        return self.space.read_design(self.functions[ticket.operator](parents), child)
+        parents = self.parents.X[rows, :self.codec.n_var]
+        return self.codec.read_design(self.functions[ticket.operator](parents), child)

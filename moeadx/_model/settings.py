@@ -10,7 +10,7 @@ import numpy as np
 from moeadx import algorithms
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx.algorithms._options import Algorithm, to_record
+from moeadx.algorithms._options import Algorithm
 
 from .variables import Variables
 
@@ -39,6 +39,8 @@ class Settings:
     eq_tol: float
     maximize: bool | list[bool]
     side_data: bool
+    costly: bool = False  # whether an evaluation is worth a model's time
+    noisy: bool = False
 
     @classmethod
     def read(
@@ -77,13 +79,10 @@ class Settings:
             settings.signs(settings.n_obj)
         return settings
 
-    def population(self, n_obj: int) -> int:
-        """The number of subproblems; a small budget needs few, to get enough generations."""
-        if self.pop_size is not None:
-            return self.pop_size
-        generations = 30 + 2 * self.variables.count
-        usual = min(max(self.horizon // generations, 12), 100)
-        return max(usual, min(self.horizon // (10 * generations), 300), 3 * n_obj)
+    @classmethod
+    def from_record(cls, record: dict[str, Any], algorithm: Algorithm) -> Settings:
+        """The inverse of `to_record`. An older release's record lacks the newer keys."""
+        return cls.read(**record, algorithm=algorithm)
 
     def signs(self, n_obj: int) -> Floats:
         """What turns the user's objectives into minimised ones, and back."""
@@ -95,11 +94,10 @@ class Settings:
         return np.where(np.broadcast_to(self.maximize, n_obj), -1.0, 1.0)
 
     def to_record(self) -> dict[str, Any]:
-        """The arguments of `read`, as JSON values."""
+        """The arguments of `read` but for the algorithm, as JSON values."""
         return {
             "bounds": np.column_stack([self.variables.low, self.variables.high]).tolist(),
             "integrality": self.variables.integral.tolist(),
-            "algorithm": to_record(self.algorithm),
             "pop_size": self.pop_size,
             "max_evals": self.horizon,
             "n_obj": self.n_obj,

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from moeadx._core import Floats
+from moeadx._core import Floats, Tickets
 from moeadx._core.engine import Batch
 from moeadx._core.objective import Objective, PythonObjective
 from moeadx._model.evaluation import Evaluation, Outcome, Raised, blame
 from moeadx._search.pending import Pending
-from moeadx._search.search import Proposals, Search, Tickets
+from moeadx._search.search import Proposals, Search
 
 from .monitor import Monitor
 from .workers import Workers
@@ -70,7 +70,7 @@ class Driver:
             search, evaluation = self._search, self._evaluation
             assert search.shape is not None
             self._python = PythonObjective(
-                search.space,
+                search.codec,
                 evaluation.call if evaluation.args or evaluation.constraints else evaluation.fun,
                 partial(_read_values, search, evaluation),
                 evaluation.recover,

@@ -10,6 +10,7 @@ from moeadx._common.files import file_path
 from moeadx._core import Floats
 from moeadx._model.adapters import adapt
 from moeadx._model.constraints import Constraints
+from moeadx._model.domain import Rules
 from moeadx._model.evaluation import Evaluation
 from moeadx._model.native import NativeFunction, is_native
 from moeadx._model.settings import Settings
@@ -146,13 +147,11 @@ def minimize(
         fun if isinstance(fun, Problem) else None,
     )
     if path is not None and path.exists():
-        from moeadx._checkpoint.file import Checkpoint
+        from moeadx._checkpoint.restoring import restore
 
-        search, pending = Checkpoint(path).restore(
-            settings, settings.algorithm, constraints, repair
-        )
+        search, pending = restore(path, Rules(constraints, repair), settings)
     else:
-        search = Search.start(settings, evaluation.constraints, repair, rng, x0, f0, g0)
+        search = Search.start(settings, Rules(constraints, repair), rng, x0, f0, g0)
         pending = search.no_proposals()
 
     pool = open_workers(workers, evaluation, isinstance(call, NativeFunction))

@@ -83,10 +83,10 @@ class Monitor:
     def save(self, pending: Proposals) -> None:
         if self._checkpoint is None or self._search.nfev == self._saved_nfev:
             return
-        from moeadx._checkpoint import file
+        from moeadx._checkpoint.saving import save
 
         start = time.monotonic()
-        file.save(self._checkpoint, self._search, pending)
+        save(self._checkpoint, self._search, pending)
         end = time.monotonic()
         self._saved_nfev = self._search.nfev
         self._save_at = end + max(SAVE_EVERY, SAVE_COST_RATIO * (end - start))

@@ -16,7 +16,7 @@ from moeadx import algorithms
 from moeadx._common import checks
 from moeadx._common.files import file_path
 from moeadx._core import Floats
-from moeadx._model.constraints import Constraints
+from moeadx._model.domain import Rules
 from moeadx._model.settings import Settings
 from moeadx._results.result import Result
 from moeadx._search.pending import Pending
@@ -77,8 +77,7 @@ class Optimizer:
             maximize=maximize,
             side_data=side_data,
         )
-        constraints = Constraints(constraints, settings.variables.count)
-        search = Search.start(settings, constraints, repair, rng, x0, f0, g0)
+        search = Search.start(settings, Rules(constraints, repair), rng, x0, f0, g0)
         self._adopt(search, search.no_proposals())
 
     def _adopt(self, search: Search, pending: Proposals) -> None:
@@ -105,7 +104,7 @@ class Optimizer:
     def ask(self, count: int = 1) -> Batch:
         """`count` new designs; fewer only when a discrete space has no more."""
         count = checks.integer("count", count, 0, checks.MAX_BATCH)
-        checks.memory(24 * count * self._search.space.width, f"count={count:,}")
+        checks.memory(24 * count * self._search.codec.width, f"count={count:,}")
         with self._alone():
             proposals = self._search.propose(count)
             self._pending.add(proposals)
@@ -148,10 +147,10 @@ class Optimizer:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a checkpoint, pending designs included."""
-        from moeadx._checkpoint import file
+        from moeadx._checkpoint.saving import save
 
         with self._alone():
-            file.save(file_path("path", path), self._search, self._pending.all())
+            save(file_path("path", path), self._search, self._pending.all())
 
     @classmethod
     def load(
@@ -163,12 +162,12 @@ class Optimizer:
         repair: Callable[[Floats], Any] | None = None,
     ) -> Optimizer:
         """Opens a checkpoint of `save` or `minimize`. Functions are not saved: pass them again."""
-        from moeadx._checkpoint.file import Checkpoint
+        from moeadx._checkpoint.restoring import restore
 
         chosen = None if algorithm is None else algorithms.get(algorithm)
         optimizer = cls.__new__(cls)
-        saved = Checkpoint(file_path("path", path))
-        optimizer._adopt(*saved.restore(None, chosen, constraints, repair))
+        rules = Rules(constraints, repair)
+        optimizer._adopt(*restore(file_path("path", path), rules, algorithm=chosen))
         return optimizer
 
     def __reduce__(self) -> str:

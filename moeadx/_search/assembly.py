@@ -1,42 +1,30 @@
 """Builds the engine that an algorithm describes."""
 
-import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
 from moeadx._common import checks, simplex
 from moeadx._core import Floats, allocation, credit, matching, mating, replacement, selection
 from moeadx._core.archive import Archive
-from moeadx._core.cma import Models
 from moeadx._core.engine import Engine
-from moeadx._core.space import Space
+from moeadx._core.issuer import Issuer
+from moeadx._core.judge import Judge
+from moeadx._core.pool import OperatorPool
 from moeadx._core.store import Store
 from moeadx._core.subproblems import Subproblems
-from moeadx._core.variation import ScaleFactor, Variation
 from moeadx._core.window import Window
+from moeadx._model.domain import Domain
 from moeadx._model.settings import Settings, Shape
-from moeadx.algorithms._options import BANDITS, GROUPWISE, Algorithm
+from moeadx.algorithms._options import BANDITS, GROUPWISE, Algorithm, count_of
 
-from . import cma
+from . import cma, operators, sizing
+from .parts import Parts
+from .proposers import build_proposers
 from .supervisor import Supervisor
 
 # A neighbourhood given as a share stops growing here, or its table would be N x N.
 WIDEST_SHARE = 240
-# Beyond this a full covariance learns too slowly to be worth a fixed share of the budget.
-MOST_VARIABLES_FOR_CMA_SHARE = 100
-# Designs for each variable before that share begins: earlier, CMA-ES draws the population into the
-# first basin that it finds.
-CMA_SHARE_WAIT = 500
-
-
-def count_of(value: int | float, size: int) -> int:
-    return max(int(value * size + 1e-9), 1) if isinstance(value, float) else value
-
-
-def archive_limit(size: int) -> int:
-    return max(1000, min(8 * size, 4000), 2 * size)
 
 
 def neighbor_rings(algorithm: Algorithm, size: int) -> list[tuple[int, int]]:
@@ -60,32 +48,13 @@ def rank_acceptance(length: int, floor: float) -> Floats:
     return floor + (1 - floor) * (1 - 1 / (1 + 0.05 * np.exp(-20 * (rank - 0.7))))
 
 
-def mutation_counts(n: int, rate: float | None) -> Floats:
-    """The binomial chances that at most 0, 1, ... of n variables mutate."""
-    rate = 1 / max(n, 1) if rate is None else rate
-    if not 0 < rate < 1:
-        return np.full(n, 1 - rate)
-    k = np.arange(1, n)
-    steps = np.log((n - k + 1) / k) + math.log(rate / (1 - rate))
-    logs = n * math.log1p(-rate) + np.concatenate([[0.0], steps.cumsum()])
-    return np.asarray(np.exp(logs).cumsum())
-
-
-def model_count(algorithm: Algorithm, size: int, n_free: int) -> int:
-    if algorithm.cma_groups is None or n_free == 0:
-        return 0
-    if algorithm.cma_share is not None and n_free > MOST_VARIABLES_FOR_CMA_SHARE:
-        return 0
-    return min(count_of(algorithm.cma_groups, size), size)
-
-
-def check_memory(settings: Settings, shape: Shape) -> None:
-    size, n_var = settings.population(shape.n_obj), settings.variables.count
+def check_memory(settings: Settings, shape: Shape, size: int) -> None:
+    n_var = settings.variables.count
     algorithm, row = settings.algorithm, n_var + 4 * shape.n_obj + shape.n_con + 8
-    rows = 2 * archive_limit(size) + size * (3 if algorithm.replacement in GROUPWISE else 1)
+    rows = 2 * sizing.archive_limit(size) + size * (3 if algorithm.replacement in GROUPWISE else 1)
     depth = sum(max(neighbor_rings(algorithm, size), key=sum))
     n_free = int((settings.variables.low < settings.variables.high).sum())
-    models = model_count(algorithm, size, n_free) * (3 * n_free**2 + 40 * row)
+    models = cma.model_count(algorithm, size, n_free) * (3 * n_free**2 + 40 * row)
     checks.memory(
         8 * (rows * row + 3 * size * depth + models),
         f"pop_size={size:,} with {n_var:,} variables, {shape.n_con:,} constraints and "
@@ -123,9 +92,9 @@ def build_credit(algorithm: Algorithm, window: Window) -> credit.Credit:
 
 
 def build_selection(
-    algorithm: Algorithm, store: Store, window: Window | None
+    algorithm: Algorithm, store: Store, count: int, window: Window | None
 ) -> selection.Selection:
-    kind, count = algorithm.selection, len(algorithm.operators)
+    kind = algorithm.selection
     if kind == "uniform":
         return selection.Selection(store, count)
     if kind == "thompson":
@@ -136,9 +105,8 @@ def build_selection(
         bonus = kind if kind in selection.BONUSES else "ucb"
         return selection.Bandit(shares, bonus, algorithm.exploration)
     pursuit = algorithm.learning_rate if kind == "ap" else 0.0
-    return selection.Matching(
-        store, count, shares, algorithm.min_probability, algorithm.adaptation_rate, pursuit
-    )
+    floor = min(algorithm.min_probability, 1 / count)  # kinds of variable may add operators
+    return selection.Matching(store, count, shares, floor, algorithm.adaptation_rate, pursuit)
 
 
 def build_mating(
@@ -162,7 +130,7 @@ def build_mating(
 
 
 def build_replacement(
-    algorithm: Algorithm, subproblems: Subproblems, space: Space, horizon: int
+    algorithm: Algorithm, subproblems: Subproblems, issuer: Issuer, horizon: int
 ) -> replacement.Replacement:
     kind, size = algorithm.replacement, subproblems.size
     limit = count_of(algorithm.max_replacements, size)
@@ -173,7 +141,7 @@ def build_replacement(
         return replacement.LimitedComparisons(subproblems, limit)
     if kind == "global":
         return replacement.AdaptiveGlobal(
-            subproblems, space, limit, algorithm.global_reach, algorithm.global_midpoint, horizon
+            subproblems, issuer, limit, algorithm.global_reach, algorithm.global_midpoint, horizon
         )
     if kind == "stable-matching":
         return matching.StableMatching(subproblems, group)
@@ -184,83 +152,58 @@ def build_replacement(
     return replacement.BestGain(subproblems, kind == "best-gain")
 
 
-def build_models(
-    algorithm: Algorithm, space: Space, subproblems: Subproblems, weights: Floats
-) -> Models | None:
-    count = model_count(algorithm, subproblems.size, space.n_free)
-    if count == 0:
-        return None
-    return Models(
-        space,
-        subproblems,
-        cma.groups(weights, count),
-        *cma.constants(space.n_free),
-        sigma=algorithm.cma_sigma,
-        share=algorithm.cma_share or 0.0,
-        wait=CMA_SHARE_WAIT * space.n_free,
-        shorten=algorithm.cma_shorten,
-        decompose=cma.decompose,
-    )
+def build_pool(parts: Parts) -> OperatorPool:
+    algorithm, store, size = parts.settings.algorithm, parts.store, parts.subproblems.size
+    names, window = operators.names(parts), None
+    if algorithm._uses("window"):
+        n_rings = len(neighbor_rings(algorithm, size))
+        window = Window(store, count_of(algorithm.window, size), len(names), n_rings)
+    mates = build_mating(algorithm, store, parts.subproblems.weights, window)
+    variation = operators.build_variation(parts, mates, window)
+    chooser = build_selection(algorithm, store, len(names), window)
+    return OperatorPool(parts.issuer, names, chooser, variation, window)
 
 
 def build_engine(
     settings: Settings,
     shape: Shape,
-    store: Store,
-    space: Space,
-    operators: Sequence[str | Callable[[Floats], Any]],
-    warm_designs: int,
+    size: int,
+    domain: Domain,
+    rng: np.random.Generator,
+    issuer: Issuer,
 ) -> Engine:
     """Draws no random numbers, so it may come before or after the first designs."""
-    check_memory(settings, shape)
-    algorithm, size = settings.algorithm, settings.population(shape.n_obj)
-    weights = simplex.uniform(size, shape.n_obj)
+    algorithm, store, width = settings.algorithm, issuer.codec.store, issuer.codec.width
+    judge = Judge(
+        store,
+        settings.signs(shape.n_obj),
+        floors=[-np.inf] * shape.n_ineq + [-settings.eq_tol] * shape.n_eq,
+        ceilings=[0.0] * shape.n_ineq + [settings.eq_tol] * shape.n_eq,
+    )
+    weights = simplex.uniform(size, judge.n_obj)
     if algorithm.weights == "reciprocal":
         weights = simplex.reciprocal(weights)
     subproblems = Subproblems(
         store,
         weights,
-        space.width,
+        width,
         shape.n_con,
         algorithm.scalarization,
         algorithm.least_weight,
         algorithm.pbi_penalty,
         algorithm.augmentation,
     )
-    window = adaptive = None
-    if algorithm._uses("window"):
-        n_rings = len(neighbor_rings(algorithm, size))
-        window = Window(store, count_of(algorithm.window, size), len(operators), n_rings)
-        if algorithm.adaptive_f:
-            adaptive = ScaleFactor(window, algorithm.f, algorithm.f_spread, algorithm.f_power)
-    variation = Variation(
-        space,
-        subproblems,
-        build_mating(algorithm, store, weights, window),
-        operators,
-        scale=algorithm.f,
-        adaptive=adaptive,
-        pull=algorithm.k,
-        crossover_rate=algorithm.cr,
-        crossover_eta=algorithm.crossover_eta,
-        mutation_counts=mutation_counts(space.n_free, algorithm.mutation_rate),
-        mutation_eta=algorithm.mutation_eta,
-        bounded=algorithm.bounded_mutation,
-    )
+    limit = sizing.archive_limit(size)
+    archive = Archive(store, limit, width, judge.n_obj, shape.n_con, not algorithm.archive)
+    parts = Parts(settings, shape, domain, rng, store, issuer, judge, subproblems, archive)
+    pool = build_pool(parts)
     return Engine(
-        space=space,
+        judge=judge,
         subproblems=subproblems,
         allocation=build_allocation(algorithm, subproblems, weights),
-        selection=build_selection(algorithm, store, window),
-        variation=variation,
-        replacement=build_replacement(algorithm, subproblems, space, settings.horizon),
-        archive=Archive(
-            store, archive_limit(size), space.width, shape.n_obj, shape.n_con, not algorithm.archive
-        ),
-        window=window,
-        models=build_models(algorithm, space, subproblems, weights),
-        supervisor=Supervisor(store, settings, shape, warm_designs),
-        signs=settings.signs(shape.n_obj),
-        floors=[-np.inf] * shape.n_ineq + [-settings.eq_tol] * shape.n_eq,
-        ceilings=[0.0] * shape.n_ineq + [settings.eq_tol] * shape.n_eq,
+        pool=pool,
+        proposers=build_proposers(parts),
+        replacement=build_replacement(algorithm, subproblems, issuer, settings.horizon),
+        archive=archive,
+        supervisor=Supervisor(parts, pool.mating),
     )

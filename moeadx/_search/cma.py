@@ -1,4 +1,4 @@
-"""The parts of MOEA/D-CMA that SciPy and plain arithmetic supply."""
+"""CMA-ES as a proposer: its constants, its groups of subproblems, and its linear algebra."""
 
 import math
 import warnings
@@ -7,30 +7,40 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
+from moeadx._core.cma import CmaEs
+from moeadx._core.proposer import Share
+from moeadx.algorithms._options import Algorithm, count_of
 
-WORST_CONDITION = 1e14
+from .parts import Parts
+
+WORST_CONDITION = 1e14  # of the covariance; beyond it, a model restarts
+# Beyond this a full covariance learns too slowly to be worth a share of the budget.
+MOST_VARIABLES_FOR_SHARE = 100
+# Designs for each variable before that share begins: earlier, CMA-ES draws the population into the
+# first basin that it finds.
+SHARE_WAIT = 500
+LARGEST_SHARE, SHARE_LEARNING_RATE = 0.5, 0.003
 
 
 def constants(n: int) -> tuple[dict[str, float], Floats]:
-    """CMA paper, appendix C: the rates, and the weights of the best samples."""
-    samples = 4 + int(3 * math.log(n))
-    weights = math.log((samples + 1) / 2) - np.log(np.arange(1, samples // 2 + 1))
+    """CMA paper, appendix C: `Rates` in _core/cma.pxd, and the recombination weights."""
+    generation_size = 4 + int(3 * math.log(n))
+    weights = math.log((generation_size + 1) / 2) - np.log(np.arange(1, generation_size // 2 + 1))
     weights /= weights.sum()
-    mass = 1 / float(np.square(weights).sum())
-    sigma = (mass + 2) / (n + mass + 5)
-    rank_one = 2 / ((n + 1.3) ** 2 + mass)
-    rank_mu = min(1 - rank_one, 2 * (mass - 2 + 1 / mass) / ((n + 2) ** 2 + mass))
+    mu_eff = 1 / float(np.square(weights).sum())
+    c_sigma = (mu_eff + 2) / (n + mu_eff + 5)
+    c_1 = 2 / ((n + 1.3) ** 2 + mu_eff)
     rates = {
-        "samples": samples,
+        "generation_size": generation_size,
         "parents": len(weights),
-        "most_drift": 0.1,
-        "mass": mass,
-        "sigma": sigma,
-        "damping": 1 + 2 * max(0.0, math.sqrt((mass - 1) / (n + 1)) - 1) + sigma,
-        "path": (4 + mass / n) / (n + 4 + 2 * mass / n),
-        "rank_one": rank_one,
-        "rank_mu": rank_mu,
+        "mu_eff": mu_eff,
+        "c_sigma": c_sigma,
+        "d_sigma": 1 + 2 * max(0.0, math.sqrt((mu_eff - 1) / (n + 1)) - 1) + c_sigma,
+        "c_c": (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n),
+        "c_1": c_1,
+        "c_mu": min(1 - c_1, 2 * (mu_eff - 2 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff)),
         "expected_norm": math.sqrt(2) * math.exp(math.lgamma((n + 1) / 2) - math.lgamma(n / 2)),
+        "stale_after": 0.1,
     }
     return rates, weights
 
@@ -62,3 +72,31 @@ def decompose(covariance: Floats, axes: Floats, whitening: Floats) -> bool:
     axes[:] = (vectors * lengths).T
     whitening[:] = (vectors / lengths) @ vectors.T
     return True
+
+
+def model_count(algorithm: Algorithm, size: int, n_free: int) -> int:
+    if algorithm.cma_groups is None or n_free == 0:
+        return 0
+    if algorithm.cma_share is not None and n_free > MOST_VARIABLES_FOR_SHARE:
+        return 0
+    return min(count_of(algorithm.cma_groups, size), size)
+
+
+def build(parts: Parts) -> CmaEs | None:
+    algorithm, n_free = parts.settings.algorithm, parts.issuer.codec.n_free
+    count, share = model_count(algorithm, parts.subproblems.size, n_free), None
+    if count == 0:
+        return None
+    if algorithm.cma_share is not None:
+        share = Share(parts.store, "cma", algorithm.cma_share, LARGEST_SHARE, SHARE_LEARNING_RATE)
+    return CmaEs(
+        parts.issuer,
+        parts.subproblems,
+        groups(np.ascontiguousarray(parts.subproblems.weights), count),
+        *constants(n_free),
+        sigma=algorithm.cma_sigma,
+        share=share,
+        wait=SHARE_WAIT * n_free,
+        shorten=algorithm.cma_shorten,
+        decompose=decompose,
+    )

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from moeadx._common import checks
-from moeadx._core import Floats
+from moeadx._core import Floats, Tickets
 
-from .search import Proposals, Search, Tickets
+from .search import Proposals, Search
 
 
 class Pending:

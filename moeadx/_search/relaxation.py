@@ -3,8 +3,8 @@
 import numpy as np
 
 from moeadx._core import Floats
-from moeadx._core.store import Store
 
+from .parts import Parts
 from .scaling import invertible
 
 # Shares of the relaxed phase.
@@ -23,13 +23,12 @@ def constraint_weights(G: Floats) -> list[float]:
 
 
 class Relaxation:
-    def __init__(self, store: Store, share: float, horizon: int, has_equalities: bool) -> None:
-        self._has_equalities, self._tolerance = (
-            has_equalities,
-            store.arrays["subproblems.tolerance"],
-        )
-        self._length = horizon * (min(STRETCH * share, LONGEST) if has_equalities else share)
-        self._starts = store.add("relaxation.starts", 2)  # even, odd; zero until known
+    def __init__(self, parts: Parts) -> None:
+        self._has_equalities, self._tolerance = parts.shape.n_eq > 0, parts.subproblems.tolerances
+        share = parts.settings.algorithm.relaxation
+        share = min(STRETCH * share, LONGEST) if self._has_equalities else share
+        self._length = parts.settings.horizon * share
+        self._starts = parts.store.add("relaxation.starts", 2)  # even, odd; zero until known
 
     def tighten(self, nfev: int, violations: Floats) -> None:
         elapsed = min(nfev / self._length, 1.0) if self._length else 1.0

@@ -3,8 +3,9 @@
 import numpy as np
 
 from moeadx._core import Floats
-from moeadx._core.store import Store
 from moeadx._results import front
+
+from .parts import Parts
 
 # scaling="guarded" steps in when the first population's ranges differ by more than this.
 GUARDED_RATIO = 300
@@ -24,11 +25,13 @@ def invertible(sizes: Floats | float) -> Floats:
 class Scaling:
     """Works on halved distances from the ideal point, which cannot overflow."""
 
-    def __init__(self, store: Store, kind: str, n_obj: int) -> None:
-        self._kind, self._inverse = kind, store.arrays["subproblems.inverse_scale"]
-        self._first_ranges = store.add("scaling.first_ranges", n_obj)
-        self._active = store.add("scaling.active", 1)
-        self._active[0] = kind == "robust"
+    def __init__(self, parts: Parts) -> None:
+        self._kind, self._inverse = (
+            parts.settings.algorithm.scaling,
+            parts.subproblems.inverse_scales,
+        )
+        self._first_ranges = parts.store.add("scaling.first_ranges", parts.judge.n_obj)
+        self._active = parts.store.add("scaling.active", 1, self._kind == "robust")
 
     @property
     def active(self) -> bool:

@@ -6,36 +6,32 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
+from moeadx._core.engine import Engine
+from moeadx._core.rows import Rows
 from moeadx._results.result import Designs, History, Result
-from moeadx.algorithms._options import operator_name
 
+from . import sizing
 from .search import Search
 
 
-def _designs(search: Search, signs: Floats, **tables: NDArray[Any]) -> Designs:
-    """The given rows of each named table."""
-
-    def column(name: str, *part: Any) -> NDArray[Any]:
-        arrays = search.store.arrays
-        return np.concatenate([arrays[f"{t}.{name}"][rows, *part] for t, rows in tables.items()])
-
+def _designs(search: Search, signs: Floats, *tables: tuple[Rows, NDArray[Any]]) -> Designs:
+    """The given rows of each table."""
+    X, F, G, ids = (
+        np.concatenate(column)
+        for column in zip(*((t.X[i], t.F[i], t.G[i], t.ids[i]) for t, i in tables), strict=True)
+    )
     data = None
     if search.settings.side_data:
-        data = [search.side_data.get(key) for key in column("id").tolist()]
-    return Designs(
-        column("x", slice(search.settings.variables.count)), column("f") * signs, column("g"), data
-    )
+        data = [search.side_data.get(key) for key in ids.tolist()]
+    return Designs(search.unpadded(X), F[:, : len(signs)] * signs, G, data)
 
 
-def _history(search: Search, signs: Floats) -> History:
-    arrays = search.store.arrays
-    count = arrays["history.length"][0]
-    tallies = np.diff(arrays["history.tallies"][:count], axis=0, prepend=0)
-    objectives = arrays["history.objectives"][:count] * signs
-    names = (*map(operator_name, search.settings.algorithm.operators), "cma")
+def _history(engine: Engine, signs: Floats) -> History:
+    nfev, tallies, objectives = engine.history.records()
+    tallies, objectives = np.diff(tallies, axis=0, prepend=0), objectives[..., : len(signs)] * signs
     return History(
-        arrays["history.evaluations"][:count].copy(),
-        names[: tallies.shape[2]],
+        nfev.copy(),
+        engine.operators,
         tallies[:, 0],
         tallies[:, 1],
         objectives[:, 0],
@@ -59,16 +55,17 @@ def snapshot(search: Search, reason: str, problem: Any = None) -> Result:
         population = candidates = Designs(X, F, np.empty((0, 0)), None)
         history = History(np.empty(0, np.int64), (), counts, counts, F, F)
     else:
-        arrays, signs = search.store.arrays, search.settings.signs(search.shape.n_obj)
-        violation, archived = arrays["population.violation"], search.archive_rows()
+        incumbents, archive = search.engine.subproblems.rows, search.engine.archive
+        signs, violation = search.settings.signs(search.shape.n_obj), incumbents.violations
         # The archive has seen nothing until the first population is whole.
-        least = min(violation.min(), arrays["archive.least_violation"][0])
+        least = min(violation.min(), archive.least_violation)
         alive = violation < np.inf
-        population = _designs(search, signs, population=alive)
+        population = _designs(search, signs, (incumbents, alive))
+        archived = archive.members[: None if archive.least_violation == least else 0]
         candidates = _designs(
-            search, signs, archive=archived, population=alive & (violation == least)
+            search, signs, (archive.rows, archived), (incumbents, alive & (violation == least))
         )
-        history, limit = _history(search, signs), search.engine.archive.limit
+        history, limit = _history(search.engine, signs), archive.limit
     return Result(
         population,
         history,
@@ -78,7 +75,7 @@ def snapshot(search: Search, reason: str, problem: Any = None) -> Result:
         reason + _verdict(search, least),
         candidates,
         signs,
-        search.pop_size,
+        sizing.front_size(search.settings, search.pop_size),
         limit,
         problem,
     )

@@ -3,9 +3,9 @@
 import numpy as np
 
 from moeadx._core import Floats
-from moeadx._core.store import Store
-from moeadx._model.settings import Settings, Shape
+from moeadx._core.mating import Mating
 
+from .parts import Parts
 from .relaxation import Relaxation, constraint_weights
 from .scaling import Scaling
 
@@ -16,29 +16,27 @@ REVIEWS_WITH_CONSTRAINTS = 50  # at least, over the budget
 
 
 class Supervisor:
-    def __init__(self, store: Store, settings: Settings, shape: Shape, warm_designs: int) -> None:
-        self.warm_designs = warm_designs
-        self._arrays, self._horizon = store.arrays, settings.horizon
-        self._constrained = shape.n_con > 0
-        self._scaling = Scaling(store, settings.algorithm.scaling, shape.n_obj)
-        self._relaxation = Relaxation(
-            store, settings.algorithm.relaxation, settings.horizon, shape.n_eq > 0
+    def __init__(self, parts: Parts, mating: Mating) -> None:
+        self._subproblems, self._archive, self._judge = (
+            parts.subproblems,
+            parts.archive,
+            parts.judge,
         )
+        self._horizon, self._constrained = parts.settings.horizon, parts.shape.n_con > 0
+        self._scaling, self._relaxation = Scaling(parts), Relaxation(parts)
 
     def calibrate(self) -> None:
         """Takes the first population's measure."""
-        arrays = self._arrays
-        alive = arrays["population.violation"] < np.inf
+        population = self._subproblems.rows
+        alive = population.violations < np.inf
         if alive.any():
-            self._scaling.calibrate(arrays["population.f"][alive])
-            arrays["engine.constraint_weights"][:] = constraint_weights(
-                arrays["population.g"][alive]
-            )
+            self._scaling.calibrate(population.F[alive])
+            self._judge.constraint_weights[:] = constraint_weights(population.G[alive])
 
     def review(self, nfev: int) -> int:
         """Returns the evaluation at which the next review is due."""
-        arrays = self._arrays
-        violation, size = arrays["population.violation"], len(arrays["population.f"])
+        population, size = self._subproblems.rows, self._subproblems.size
+        violation = population.violations
         alive = violation < np.inf
         if not alive.any():
             return nfev + size
@@ -46,19 +44,18 @@ class Supervisor:
         if self._constrained:
             self._relaxation.tighten(nfev, violation[alive])
             interval = min(interval, self._horizon // REVIEWS_WITH_CONSTRAINTS)
-            tolerated = violation <= arrays["subproblems.tolerance"]
-            F = arrays["population.f"][tolerated if tolerated.sum() > 1 else alive]
+            tolerated = violation <= self._subproblems.tolerances
+            F = population.F[tolerated if tolerated.sum() > 1 else alive]
             F = np.vstack([F, self._feasible_extremes()])
             ideal = F.min(axis=0)  # it retreats when designs are no longer tolerated
         else:
-            F = arrays["population.f"][alive]
-            ideal = np.minimum(F.min(axis=0), arrays["archive.best"])
-        arrays["subproblems.ideal"][:] = ideal
+            F = population.F[alive]
+            ideal = np.minimum(F.min(axis=0), self._archive.best_values)
+        self._subproblems.ideal_point[:] = ideal
         if self._scaling.active:
             self._scaling.follow(F / 2 - ideal / 2, nfev / size)
         return nfev + max(interval, size) if self._scaling.active or self._constrained else NEVER
 
     def _feasible_extremes(self) -> Floats:
-        arrays = self._arrays
-        F: Floats = arrays["archive.f"][arrays["archive.order"][: arrays["archive.count"][0]]]
-        return F[F.argmin(axis=0)] if arrays["archive.least_violation"][0] == 0 else F[:0]
+        F = self._archive.rows.F[self._archive.members]
+        return F[F.argmin(axis=0)] if self._archive.least_violation == 0 else F[:0]

@@ -82,6 +82,7 @@ class Algorithm:
     scaling: str = _option("guarded", _one_of("none", "guarded", "robust"))
     relaxation: float = _option(0.4, _between(0, 1))
     archive: bool = _option(True, checks.flag)
+    avoid_repeats: bool = _option(False, checks.flag)
 
     allocation: str = _option("sweep", _one_of("sweep", "dra", "gra", "ira"))
     utility_period: int = _option(50, _whole(1), allocation=["dra"])
@@ -146,6 +147,8 @@ class Algorithm:
     cma_sigma: float = _option(0.5, _between(1e-12, 10))
     cma_shorten: bool = _option(False, checks.flag)
     cma_share: float | None = _option(None, _or_none(_between(1e-3, 0.95)))
+
+    surrogate: str | None = _option(None, _or_none(_one_of("auto", "always")))
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str):
@@ -226,6 +229,11 @@ class Algorithm:
 
 
 _OPTIONS = {option.name: option for option in dataclasses.fields(Algorithm) if option.metadata}
+
+
+def count_of(value: int | float, size: int) -> int:
+    """An option that may be a share of the population, as a count."""
+    return max(int(value * size + 1e-9), 1) if isinstance(value, float) else value
 
 
 def operator_name(operator: str | Operator) -> str:

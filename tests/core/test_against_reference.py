@@ -43,7 +43,7 @@ class Lockstep:
         ring = int(ticket["ring"]) if ticket["local"] else None
         reward = self.reference.replace(x, f, self.reference.pool(ticket["subproblem"], ring))
         self.reference.learn(bandits.Entry(int(ticket["operator"]), reward, ring, ticket["scale"]))
-        assert self.arrays["population.f"].tolist() == self.reference.F
+        assert self.optimizer._search.engine.subproblems.rows.F.tolist() == self.reference.F
 
 
 @pytest.mark.parametrize("name", ["frrmab", "ucb-tuned", "ucb-v", "srmab", "lsias"])

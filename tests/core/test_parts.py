@@ -111,7 +111,7 @@ def gains(kind, weights, F, ideal, f):
 @pytest.mark.parametrize("best_gain", [False, True])
 @pytest.mark.parametrize("kind", KINDS)
 def test_replacement(kind, best_gain, target):
-    store, subproblems, weights, F = populated(kind, 53, 3)
+    _, subproblems, weights, F = populated(kind, 53, 3)
     part = (
         replacement.BestGain(subproblems, True)
         if best_gain
@@ -127,20 +127,20 @@ def test_replacement(kind, best_gain, target):
             expected = decomposition.limited_replacement(pool.tolist(), gain, 99, random.Random(0))
         reward = probes.offer(part, f[None], pool[None])[0]
         F[list(expected)] = f
-        np.testing.assert_array_equal(store.arrays["population.f"], F)
+        np.testing.assert_array_equal(subproblems.rows.F, F)
         assert reward == pytest.approx(sum(expected.values()), rel=1e-14)
 
 
 @pytest.mark.parametrize("counts_comparisons", [False, True])
 def test_limited_replacement_has_the_distribution_of_a_shuffled_walk(counts_comparisons):
-    store, subproblems, weights, F = populated("tchebycheff", 8, 2)
+    _, subproblems, weights, F = populated("tchebycheff", 8, 2)
     kind = replacement.LimitedComparisons if counts_comparisons else replacement.Replacement
     part, f, rng = kind(subproblems, 2), np.array([0.5, 0.5]), random.Random(0)
     gain, ours, theirs = gains("tchebycheff", weights, F, F.min(axis=0), f), Counter(), Counter()
     for _ in range(3000):
         probes.populate(subproblems, F)
         probes.offer(part, f[None], np.arange(8)[None])
-        ours[frozenset(np.flatnonzero(store.arrays["population.f"][:, 0] == 0.5).tolist())] += 1
+        ours[frozenset(np.flatnonzero(subproblems.rows.F[:, 0] == 0.5).tolist())] += 1
         pool = rng.sample(range(8), 2 if counts_comparisons else 8)
         theirs[frozenset(decomposition.limited_replacement(pool, gain, 2, rng))] += 1
     assert ours.keys() == theirs.keys() and len(ours) > 5
@@ -149,7 +149,7 @@ def test_limited_replacement_has_the_distribution_of_a_shuffled_walk(counts_comp
 
 @pytest.mark.parametrize("n_obj", [2, 3])
 def test_stable_matching_is_that_of_deferred_acceptance(n_obj, target):
-    store, subproblems, weights, F = populated("tchebycheff-divide", 30, n_obj)
+    _, subproblems, weights, F = populated("tchebycheff-divide", 30, n_obj)
     children = np.random.default_rng(3).random((10, n_obj))
     probes.offer(matching.StableMatching(subproblems, 10), children, np.zeros((10, 1), int))
     everyone = np.vstack([F, children])
@@ -163,7 +163,7 @@ def test_stable_matching_is_that_of_deferred_acceptance(n_obj, target):
     ]
     distances = [[decomposition.perpendicular_distance(f, w) for f in scaled] for w in weights]
     expected = everyone[decomposition.stable_matching(values, distances)]
-    np.testing.assert_array_equal(store.arrays["population.f"], expected)
+    np.testing.assert_array_equal(subproblems.rows.F, expected)
 
 
 @pytest.mark.parametrize("size, n_obj", [(2, 2), (3, 5), (100, 3), (300, 4), (1000, 5), (60, 15)])

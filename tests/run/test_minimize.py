@@ -419,7 +419,7 @@ def test_numba_cfunc():
         ({"max_time": float("nan")}, "max_time must be"),
         ({"n_obj": 65}, "n_obj must be a whole number from 2 to 64"),
         ({"fun": lambda x: [0.0] * 65}, "n_obj must be a whole number from 2 to 64"),
-        ({"algorithm": "nsga2"}, "algorithm.* must be one of auto, frrmab.*got 'nsga2'"),
+        ({"algorithm": "nsga2"}, "algorithm.* must be one of auto, frugal, frrmab.*got 'nsga2'"),
         ({"rng": "seed"}, "rng must be"),
         ({"maximize": [True]}, "maximize must be one bool, or one for each of the 2"),
         ({"x0": [[0, 0], [0, 3]]}, "x0: variable 1 must be .* got 3.0 in design 1"),

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,7 +7,9 @@ from numpy.typing import NDArray
 from . import Floats
 from .store import Store
 
-class Space:
+@final
+class Codec:
+    store: Store
     n_var: int
     width: int
     n_free: int
@@ -16,9 +19,5 @@ class Space:
         low: Floats,
         high: Floats,
         integral: NDArray[np.bool_],
-        seeds: Floats,
         repair: Callable[[Floats], Floats] | None,
-        memory: int,
     ) -> None: ...
-    def propose(self, count: int) -> tuple[Floats, NDArray[np.void]]: ...
-    def adopt(self, X: Floats) -> NDArray[np.void]: ...

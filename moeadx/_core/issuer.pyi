@@ -1,0 +1,15 @@
+from typing import final
+
+from . import Floats, Tickets
+from .codec import Codec
+from .repeats import Repeats
+
+@final
+class Issuer:
+    codec: Codec
+    repeats: Repeats | None
+    next_id: int
+    unused_seeds: Floats
+    def __init__(self, codec: Codec, repeats: Repeats | None, seeds: Floats) -> None: ...
+    def propose(self, count: int) -> tuple[Floats, Tickets]: ...
+    def remember(self, X: Floats) -> None: ...

@@ -1,0 +1,16 @@
+cimport cython
+from libc.stdint cimport uint64_t
+
+from .store cimport Store
+
+
+@cython.final
+cdef class Repeats:
+    cdef Store store
+    cdef int n_var
+    cdef uint64_t* keys  # zero marks a free slot
+    cdef uint64_t mask  # the number of slots, less one
+
+    # Both tell whether what they note is new.
+    cdef bint note_key(self, uint64_t key) noexcept nogil
+    cdef bint note(self, const double* x) noexcept nogil

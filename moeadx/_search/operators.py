@@ -1,0 +1,65 @@
+"""The operators in the pool."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+
+import numpy as np
+
+from moeadx._core import Floats
+from moeadx._core.mating import Mating
+from moeadx._core.variation import ScaleFactor, Variation
+from moeadx._core.window import Window
+from moeadx._model.variables import Variables
+from moeadx.algorithms._options import Operator, operator_name
+
+from .parts import Parts
+
+
+def mutation_counts(n: int, rate: float | None) -> Floats:
+    """The binomial chances that at most 0, 1, ... of n variables mutate."""
+    rate = 1 / max(n, 1) if rate is None else rate
+    if not 0 < rate < 1:
+        return np.full(n, 1 - rate)
+    k = np.arange(1, n)
+    steps = np.log((n - k + 1) / k) + math.log(rate / (1 - rate))
+    logs = n * math.log1p(-rate) + np.concatenate([[0.0], steps.cumsum()])
+    return np.asarray(np.exp(logs).cumsum())
+
+
+def _call_operator(
+    operator: Operator, variables: Variables, rng: np.random.Generator, parents: Floats
+) -> Floats:
+    child = operator(parents[0], parents[1:], rng)
+    return variables.made_valid(f"what the operator {operator_name(operator)} returns", child)
+
+
+def names(parts: Parts) -> list[str]:
+    return list(map(operator_name, parts.settings.algorithm.operators))
+
+
+def build_variation(parts: Parts, mating: Mating, window: Window | None) -> Variation:
+    algorithm, codec, adaptive = parts.settings.algorithm, parts.issuer.codec, None
+    if algorithm.adaptive_f and window is not None:
+        adaptive = ScaleFactor(window, algorithm.f, algorithm.f_spread, algorithm.f_power)
+    operators = [
+        operator
+        if isinstance(operator, str)
+        else partial(_call_operator, operator, parts.settings.variables, parts.rng)
+        for operator in algorithm.operators
+    ]
+    return Variation(
+        codec,
+        parts.subproblems,
+        mating,
+        operators,
+        scale=algorithm.f,
+        adaptive=adaptive,
+        pull=algorithm.k,
+        crossover_rate=algorithm.cr,
+        crossover_eta=algorithm.crossover_eta,
+        mutation_counts=mutation_counts(codec.n_free, algorithm.mutation_rate),
+        mutation_eta=algorithm.mutation_eta,
+        bounded=algorithm.bounded_mutation,
+    )

@@ -1,0 +1,17 @@
+"""The proposers that run beside the operator pool."""
+
+from collections.abc import Callable
+
+from moeadx._core.proposer import Proposer
+
+from . import cma
+from .parts import Parts
+
+# In the order in which they are asked. A builder returns None for a search that it has no part in.
+BUILDERS: list[Callable[[Parts], Proposer | None]] = [
+    cma.build,
+]
+
+
+def build_proposers(parts: Parts) -> list[Proposer]:
+    return [proposer for build in BUILDERS if (proposer := build(parts)) is not None]

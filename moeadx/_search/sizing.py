@@ -1,0 +1,21 @@
+"""How large a search is."""
+
+from moeadx._model.settings import Settings
+
+
+def population(settings: Settings, n_obj: int) -> int:
+    """The number of subproblems; a small budget needs few, to get enough generations."""
+    if settings.pop_size is not None:
+        return settings.pop_size
+    generations = 30 + 2 * settings.variables.count
+    usual = min(max(settings.horizon // generations, 12), 100)
+    return max(usual, min(settings.horizon // (10 * generations), 300), 3 * n_obj)
+
+
+def front_size(settings: Settings, size: int) -> int:
+    """The most designs in the result's front, with `size` subproblems."""
+    return size
+
+
+def archive_limit(size: int) -> int:
+    return max(1000, min(8 * size, 4000), 2 * size)
