@@ -107,7 +107,9 @@ class Reference:
 
     def pool(self, i: int, ring: int | None) -> Sequence[int]:
         size = self.count(self.a.neighbors)
-        return self.everyone if ring is None else self.nearest[i][ring * size : (ring + 1) * size]
+        if ring is None:
+            return self.everyone
+        return self.nearest[i][ring * size * (self.a.neighborhood == "rings") : (ring + 1) * size]
 
     def vary(self, i: int, operator: int, ring: int | None, scale: float) -> list[float]:
         a, name, pool = self.a, self.a.operators[operator], self.pool(i, ring)
@@ -122,7 +124,10 @@ class Reference:
             x = variation.uniform_mutation(self.X[i], self.bounds, self.rng)
         else:
             x = variation.differential(name, self.X[i], mates, scale, a.k, a.cr, self.rng)
-        x = variation.clip(x, self.bounds)
+        if a.out_of_bounds == "redraw" and name.startswith("de/"):
+            x = variation.redraw(x, self.X[i], self.bounds, self.rng)
+        elif a.out_of_bounds != "clip-last":
+            x = variation.clip(x, self.bounds)
         return variation.polynomial_mutation(
             x, self.bounds, a.mutation_eta, a.bounded_mutation, self.rng
         )

@@ -22,6 +22,14 @@ def clip(x: Vector, bounds: Bounds) -> list[float]:
     return [min(max(value, low), high) for value, (low, high) in zip(x, bounds, strict=True)]
 
 
+def redraw(x: Vector, own: Vector, bounds: Bounds, rng: random.Random) -> list[float]:
+    """A value beyond a bound is drawn between that bound and the incumbent's."""
+    return [
+        value if value == nearest else rng.uniform(nearest, incumbent)
+        for value, nearest, incumbent in zip(x, clip(x, bounds), own, strict=True)
+    ]
+
+
 def ranked_mates(pool: Sequence[int], count: int, rng: random.Random) -> list[int]:
     """IRA paper, eq. 9: the nearer the neighbour, the likelier."""
     mates: list[int] = []

@@ -28,6 +28,9 @@ cdef class Variation:
     cdef double scale, pull, crossover_rate
     cdef mx_root_table crossover_roots, mutation_roots
     cdef bint bounded
+    cdef int out_of_bounds
+    cdef const double* floor  # what DE's values are clipped to: the bounds, or nothing yet
+    cdef const double* ceiling
     cdef double* how_many  # cumulative chances of mutating 0, 1, ... variables
     cdef int* shuffled  # positions in codec.free
 
@@ -36,6 +39,8 @@ cdef class Variation:
     cdef inline void differential(
         self, int kind, const Ticket* ticket, double* child
     ) noexcept nogil
+    cdef void redraw(self, const double* own, double* child) noexcept nogil
+    cdef void clip(self, double* child) noexcept nogil
     cdef void cross(self, const double* own, double rate, double* child) noexcept nogil
     cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil
     cdef inline int how_many_mutate(self) noexcept nogil

@@ -7,6 +7,7 @@ from .subproblems import Subproblems
 from .window import Window
 
 OPERATORS: dict[str, int]
+OUT_OF_BOUNDS: dict[str, int]
 
 class ScaleFactor:
     def __init__(self, window: Window, start: float, spread: float, power: float) -> None: ...
@@ -28,4 +29,5 @@ class Variation:
         mutation_counts: Floats,
         mutation_eta: float,
         bounded: bool,
+        out_of_bounds: str,
     ) -> None: ...

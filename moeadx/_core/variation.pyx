@@ -1,6 +1,7 @@
 """Variation: the operators that make a child from its parents."""
 
 cimport cython
+from libc.float cimport DBL_MAX
 from libc.math cimport exp, pow
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 from libc.string cimport memcpy
@@ -27,6 +28,9 @@ cdef enum:
     SBX, UNIFORM, GAUSSIAN, RESET, USER
 
 cdef enum:
+    CLIP, REDRAW, CLIP_LAST
+
+cdef enum:
     MOST_MATES = 5
 
 OPERATORS = {
@@ -42,6 +46,7 @@ OPERATORS = {
     "gaussian": GAUSSIAN,
     "reset": RESET,
 }
+OUT_OF_BOUNDS = {"clip": CLIP, "redraw": REDRAW, "clip-last": CLIP_LAST}
 
 
 @cython.final
@@ -77,12 +82,17 @@ cdef class Variation:
     def __init__(
         self, Codec codec, Subproblems subproblems, Mating mating, operators, *,
         scale, ScaleFactor adaptive, pull, crossover_rate, crossover_eta, mutation_counts,
-        mutation_eta, bounded,
+        mutation_eta, bounded, out_of_bounds,
     ):
         self.store, self.rng = codec.store, codec.store.rng
         self.codec, self.parents, self.mating = codec, subproblems.rows, mating
         self.scale, self.adaptive, self.pull = scale, adaptive, pull
         self.crossover_rate, self.bounded = crossover_rate, bounded
+        self.out_of_bounds = OUT_OF_BOUNDS[out_of_bounds]
+        self.floor, self.ceiling = codec.low, codec.high
+        if self.out_of_bounds != CLIP:
+            self.floor = self.store.doubles(None, codec.width, -DBL_MAX)
+            self.ceiling = self.store.doubles(None, codec.width, DBL_MAX)
         mx_root_init(&self.crossover_roots, crossover_eta)
         mx_root_init(&self.mutation_roots, mutation_eta)
         self.count, self.functions = len(operators), list(operators)
@@ -127,6 +137,8 @@ cdef class Variation:
                 self.reset(child)
         if kind != PURE and kind != SPARSE and kind != GAUSSIAN and kind != RESET:
             self.mutate(child)
+        if self.out_of_bounds == CLIP_LAST:
+            self.clip(child)
         return 0
 
     cdef inline void differential(
@@ -147,12 +159,29 @@ cdef class Variation:
         factors[0] = self.pull if pulled else ticket.scale
         factors[1] = factors[2] = ticket.scale
         self.store.kernels.differences(
-            child, rows, factors, terms, self.codec.low, self.codec.high, self.codec.width
+            child, rows, factors, terms, self.floor, self.ceiling, self.codec.width
         )
         if kind == SPARSE:
             self.cross(own, 0.1, child)
         elif self.crossover_rate < 1.0 and not pulled:
             self.cross(own, self.crossover_rate, child)
+        if self.out_of_bounds == REDRAW:
+            self.redraw(own, child)
+
+    cdef void redraw(self, const double* own, double* child) noexcept nogil:
+        """Draws each value beyond a bound again, between that bound and the incumbent."""
+        cdef int j
+        cdef double low, high, bound
+        for j in range(self.codec.n_var):
+            low, high = self.codec.low[j], self.codec.high[j]
+            if not low <= child[j] <= high:
+                bound = high if child[j] > high else low
+                child[j] = mx_clip(bound + mx_uniform(self.rng) * (own[j] - bound), low, high)
+
+    cdef void clip(self, double* child) noexcept nogil:
+        cdef int j
+        for j in range(self.codec.n_var):
+            child[j] = mx_clip(child[j], self.codec.low[j], self.codec.high[j])
 
     cdef void cross(self, const double* own, double rate, double* child) noexcept nogil:
         """Binomial crossover: FRRMAB paper, eq. 11."""

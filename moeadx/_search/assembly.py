@@ -16,7 +16,7 @@ from moeadx._core.subproblems import Subproblems
 from moeadx._core.window import Window
 from moeadx._model.domain import Domain
 from moeadx._model.settings import Settings, Shape
-from moeadx.algorithms._options import BANDITS, GROUPWISE, Algorithm, count_of
+from moeadx.algorithms._options import BANDITS, GROUPWISE, STEERED, Algorithm, count_of
 
 from . import cma, operators, sizing
 from .parts import Parts
@@ -37,8 +37,10 @@ def neighbor_rings(algorithm: Algorithm, size: int) -> list[tuple[int, int]]:
 
     if algorithm.neighborhood == "ensemble":
         return [(0, length(value)) for value in algorithm.ensemble_sizes]
-    count = min(algorithm.rings, size) if algorithm.neighborhood == "rings" else 1
+    count = min(algorithm.rings, size) if algorithm.neighborhood in STEERED else 1
     each = min(length(algorithm.neighbors), size // count)
+    if algorithm.neighborhood == "nested":
+        return [(0, (ring + 1) * each) for ring in range(count)]
     return [(ring * each, each) for ring in range(count)]
 
 
@@ -122,7 +124,7 @@ def build_mating(
     common = (neighbors, n_obj == 2, rings, algorithm.neighbor_probability, acceptance)
     if algorithm.neighborhood == "ensemble":
         return mating.Ensemble(store, algorithm.ensemble_period * size, *common)
-    if algorithm.neighborhood == "rings":
+    if algorithm.neighborhood in STEERED:
         assert window is not None
         trimmed = credit.Trimmed(window, algorithm.trim)
         return mating.BanditRings(trimmed, algorithm.exploration, *common)

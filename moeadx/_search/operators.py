@@ -62,4 +62,5 @@ def build_variation(parts: Parts, mating: Mating, window: Window | None) -> Vari
         mutation_counts=mutation_counts(codec.n_free, algorithm.mutation_rate),
         mutation_eta=algorithm.mutation_eta,
         bounded=algorithm.bounded_mutation,
+        out_of_bounds=algorithm.out_of_bounds,
     )

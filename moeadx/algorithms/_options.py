@@ -13,7 +13,7 @@ import numpy as np
 from moeadx._common import checks
 from moeadx._core import Floats
 from moeadx._core.subproblems import KINDS
-from moeadx._core.variation import OPERATORS
+from moeadx._core.variation import OPERATORS, OUT_OF_BOUNDS
 
 Operator = Callable[[Floats, Floats, "np.random.Generator"], Any]  # quoted: a slow import
 Check = Callable[[str, Any], Any]
@@ -21,6 +21,7 @@ Check = Callable[[str, Any], Any]
 MOST_OPERATORS = 64
 BANDITS = ("frrmab", "ucb-tuned", "ucb-v", "srmab", "lsias")
 CREDITED = (*BANDITS, "pm", "ap")
+STEERED = ("nested", "rings")  # neighbourhoods that a bandit chooses among
 GROUPWISE = ("stable-matching", "interrelationship")
 
 
@@ -94,10 +95,10 @@ class Algorithm:
     allocation_floor: float = _option(0.0, _between(0, 1), allocation=["gra", "ira"])
     gain_weight: float = _option(0.98, _between(0, 1), allocation=["ira"])
 
-    neighborhood: str = _option("fixed", _one_of("fixed", "rings", "ensemble"))
-    neighbors: int | float = _option(20, _count, neighborhood=["fixed", "rings"])
+    neighborhood: str = _option("fixed", _one_of("fixed", *STEERED, "ensemble"))
+    neighbors: int | float = _option(20, _count, neighborhood=["fixed", *STEERED])
     neighbor_probability: float = _option(0.9, _between(0, 1))
-    rings: int = _option(3, _whole(1, 64), neighborhood=["rings"])
+    rings: int = _option(3, _whole(1, 64), neighborhood=STEERED)
     ensemble_sizes: tuple[int | float, ...] = _option(
         (0.05, 0.1, 0.15, 0.2), _several(_count), neighborhood=["ensemble"]
     )
@@ -109,6 +110,7 @@ class Algorithm:
     f: float = _option(0.5, _between(0, 2))
     k: float = _option(0.5, _between(-1, 1))
     cr: float = _option(1.0, _between(0, 1))
+    out_of_bounds: str = _option("clip", _one_of(*OUT_OF_BOUNDS))
     adaptive_f: bool = _option(False, checks.flag)
     f_spread: float = _option(0.1, _between(1e-3, 10), adaptive_f=[True])
     f_power: float = _option(1.5, _between(0.1, 10), adaptive_f=[True])
@@ -119,13 +121,13 @@ class Algorithm:
 
     selection: str = _option("uniform", _one_of("uniform", *CREDITED, "thompson", "gain"))
     window: int | float = _option(
-        0.5, _count, selection=CREDITED, neighborhood=["rings"], adaptive_f=[True]
+        0.5, _count, selection=CREDITED, neighborhood=STEERED, adaptive_f=[True]
     )
     exploration: float | None = _option(
-        5.0, _or_none(_between(0, 1e6)), selection=BANDITS, neighborhood=["rings"]
+        5.0, _or_none(_between(0, 1e6)), selection=BANDITS, neighborhood=STEERED
     )
     decay: float = _option(1.0, _between(0, 1), selection=[s for s in CREDITED if s != "lsias"])
-    trim: float = _option(0.05, _between(0, 0.49), selection=["lsias"], neighborhood=["rings"])
+    trim: float = _option(0.05, _between(0, 0.49), selection=["lsias"], neighborhood=STEERED)
     min_probability: float = _option(0.1, _between(0, 1), selection=["pm", "ap", "gain"])
     adaptation_rate: float = _option(0.8, _between(0, 1), selection=["pm", "ap", "gain"])
     learning_rate: float = _option(0.8, _between(1e-6, 1), selection=["ap"])
@@ -176,6 +178,11 @@ class Algorithm:
             raise ValueError(
                 f"{replacement} needs scalarization='tchebycheff-divide' or 'pbi': under "
                 f"{self.scalarization!r}, an extreme subproblem suits every child best"
+            )
+        if self.out_of_bounds == "clip-last" and self.bounded_mutation:
+            raise ValueError(
+                "out_of_bounds='clip-last' needs bounded_mutation=False: bounded mutation is "
+                "defined only within the bounds"
             )
         if self.exploration is None and self.selection in ("ucb-tuned", "ucb-v"):
             raise ValueError(

@@ -36,7 +36,15 @@ def ens(**options: Any) -> Algorithm:
 
 def frrmab(**options: Any) -> Algorithm:
     """MOEA/D-FRRMAB (Li, Fialho, Kwong and Zhang 2014): a bandit over four DE operators."""
-    return derive(de(), "frrmab", options, allocation="dra", operators=_DE_POOL, selection="frrmab")
+    return derive(
+        de(),
+        "frrmab",
+        options,
+        allocation="dra",
+        operators=_DE_POOL,
+        k=-0.5,  # towards the mate, as in the author's program; the paper prints the other sign
+        selection="frrmab",
+    )
 
 
 def ucb_tuned(**options: Any) -> Algorithm:
@@ -78,7 +86,8 @@ def lsias(**options: Any) -> Algorithm:
         scaling="robust",
         selection="lsias",
         exploration=None,
-        neighborhood="rings",
+        neighborhood="nested",
+        k=0.5,
         adaptive_f=True,
     )
 
@@ -90,6 +99,7 @@ def dyts(**options: Any) -> Algorithm:
         "dyts",
         options,
         operators=(*_DE_POOL, "uniform"),
+        k=0.5,
         selection="thompson",
         neighbor_probability=0.8,
         replacement="best-gain",
@@ -145,8 +155,8 @@ def cma(**options: Any) -> Algorithm:
         "cma",
         options,
         weights="reciprocal",
-        least_weight=1e-6,
         neighbors=0.1,
+        out_of_bounds="redraw",
         bounded_mutation=False,
         cma_groups=5,
     )

@@ -141,6 +141,8 @@ def test_cauchy_scale_has_the_same_distribution():
         {"f": 0.0, "mutation_eta": 3.5},
         {"f": 0.0, "bounded_mutation": False},
         {"mating": "rank"},
+        {"out_of_bounds": "redraw", "f": 1.5},
+        {"out_of_bounds": "clip-last", "f": 1.5, "bounded_mutation": False},
     ],
     ids=str,
 )
