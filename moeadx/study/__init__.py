@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import time
+import warnings
 from collections import abc
 from concurrent import futures
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import moeadx
+from moeadx._checkpoint.migrations.from_1 import as_released
 from moeadx._common import checks
 from moeadx._common.files import file_path
 from moeadx._core import Floats
@@ -184,7 +186,17 @@ def _complete(
     file = None if path is None else file_path("path", path)
     done = {row[:3]: row for row in (_file.read(file) if file and file.exists() else [])}
     for solver, label, setup in {(*row[:2], row.setup) for row in done.values()}:
-        if solver in solvers and label in cases and setup != cases[label].setup(solvers[solver]):
+        if solver not in solvers or label not in cases:
+            continue
+        if setup == cases[label].setup(solvers[solver]):
+            continue
+        if setup == cases[label].setup(as_released(solvers[solver])):
+            warnings.warn(
+                f"the study file {file} holds runs of {solver} as release 0.1.0 had it. They are "
+                "kept, and new runs use today's preset; use another path to repeat them all",
+                stacklevel=3,
+            )
+        else:
             raise ValueError(
                 f"the study file {file} holds runs of {solver} on {label} with other settings; "
                 "use those settings, another label or another path"

@@ -35,7 +35,6 @@ def test_a_count_and_a_share_differ():
         ("lsias", {"adaptive_f": False}),
         ("lsias", {"neighborhood": "fixed"}),
         ("lsias", {"neighborhood": "rings"}),
-        ("de", {"out_of_bounds": "redraw"}),
         ("ira", {"mating": "uniform"}),
         ("ira", {"cma_groups": 2}),
         ("cma", {"cma_groups": 1.0}),

@@ -286,5 +286,6 @@ def test_files_of_every_release_open_whole(file, tmp_path):
         assert result.archive.data == result.archive.X[:, 0].tolist()
         optimizer.tell(batch.ids, two_bowls_rows(batch.X), -np.ones(5), data=[0] * 5)
         assert len(optimizer.ask(50)) == 50
-    study = moeadx.study.run(**expected["study"], path=tmp_path / "study.csv", progress=False)
+    with pytest.warns(UserWarning, match="frrmab as release 0.1.0 had it"):
+        study = moeadx.study.run(**expected["study"], path=tmp_path / "study.csv", progress=False)
     assert [run.seconds for run in study.runs] == expected["seconds"], "the runs were repeated"
