@@ -1,16 +1,20 @@
 """Checks of single arguments. An error names the parameter, what is allowed and what came."""
 
+import functools
+import inspect
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Collection
-from typing import Any
+import sys
+import warnings
+from collections.abc import Callable, Collection, Iterable, Mapping
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
-from moeadx._core.store import MAX_OBJECTIVES
+from moeadx._core.store import MAX_OBJECTIVES as MAX_OBJECTIVES
 
 MAX_POP_SIZE = 100_000
 MAX_VARIABLES = 100_000
@@ -19,11 +23,51 @@ MAX_BATCH = 1_000_000
 MAX_EVALS = 10**15
 MAX_BYTES = 8 * 2**30
 
+P = ParamSpec("P")
+T = TypeVar("T")
+
 
 def shown(value: object) -> str:
     if isinstance(value, np.ndarray) and value.size > 8:
         return f"an array of shape {value.shape}"
     return reprlib.repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
+
+
+def suggestion(word: object, known: Iterable[object]) -> str:
+    """The end of a message about an unknown name: "; did you mean 'mass'?", or nothing."""
+    import difflib
+
+    names = {name.lower(): name for name in known if isinstance(name, str)}
+    close = difflib.get_close_matches(str(word)[:200].lower(), names, 1, 0.7)
+    return f"; did you mean {names[close[0]]!r}?" if close else ""
+
+
+def keywords(advice: Mapping[str, str]) -> Callable[[Callable[P, T]], Callable[P, T]]:
+    """Makes a function answer an unknown keyword with its `advice`, or with the one meant."""
+
+    def decorate(function: Callable[P, T]) -> Callable[P, T]:
+        known = inspect.signature(function).parameters
+
+        @functools.wraps(function)
+        def checked(*args: P.args, **options: P.kwargs) -> T:
+            for name in options:
+                if name not in known:
+                    hint = f"; {advice[name]}" if name in advice else suggestion(name, known)
+                    title = function.__qualname__.removesuffix(".__init__")
+                    raise TypeError(f"{title}() got an unexpected keyword argument {name!r}{hint}")
+            return function(*args, **options)
+
+        return checked
+
+    return decorate
+
+
+def warn(message: str) -> None:
+    """A UserWarning that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "moeadx":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def integer(name: str, value: object, low: int, high: int) -> int:
@@ -72,7 +116,10 @@ def flags(name: str, value: object, each: str) -> NDArray[np.bool_]:
 def choice(name: str, value: object, allowed: Collection[str]) -> str:
     if isinstance(value, str) and value in allowed:
         return value
-    raise ValueError(f"{name} must be one of {', '.join(allowed)}; got {shown(value)}")
+    raise ValueError(
+        f"{name} must be one of {', '.join(allowed)}; got {shown(value)}"
+        + suggestion(value, allowed)
+    )
 
 
 def function(name: str, value: object) -> Callable[..., Any]:

@@ -49,12 +49,14 @@ def minimize(
     eq_tol: float = 1e-4,
     constraints: Any = (),
     repair: Callable[[Floats], Any] | None = None,
+    allowed: Callable[[Any], object] | None = None,
     maximize: Any = False,
     integrality: Any = None,
     x0: Any = None,
     f0: Any = None,
     g0: Any = None,
     side_data: bool = False,
+    noisy: bool = False,
     batched: bool = False,
     batch_size: int | None = None,
     workers: Any = None,
@@ -115,6 +117,8 @@ def minimize(
         eq_tol=eq_tol,
         maximize=maximize,
         side_data=side_data,
+        noisy=noisy,
+        compiled=is_native(fun) or isinstance(fun, Problem),
     )
     n_var, args = settings.variables.count, args if isinstance(args, tuple) else (args,)
     call, native = problem.fun, None
@@ -146,12 +150,13 @@ def minimize(
         path,
         fun if isinstance(fun, Problem) else None,
     )
+    rules = Rules(constraints, repair, allowed)
     if path is not None and path.exists():
         from moeadx._checkpoint.restoring import restore
 
-        search, pending = restore(path, Rules(constraints, repair), settings)
+        search, pending = restore(path, rules, settings)
     else:
-        search = Search.start(settings, Rules(constraints, repair), rng, x0, f0, g0)
+        search = Search.start(settings, rules, rng, x0, f0, g0)
         pending = search.no_proposals()
 
     pool = open_workers(workers, evaluation, isinstance(call, NativeFunction))

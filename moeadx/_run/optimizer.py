@@ -57,12 +57,14 @@ class Optimizer:
         eq_tol: float = 1e-4,
         constraints: Any = (),
         repair: Callable[[Floats], Any] | None = None,
+        allowed: Callable[[Any], object] | None = None,
         maximize: Any = False,
         integrality: Any = None,
         x0: Any = None,
         f0: Any = None,
         g0: Any = None,
         side_data: bool = False,
+        noisy: bool = False,
     ) -> None:
         settings = Settings.read(
             bounds,
@@ -76,8 +78,9 @@ class Optimizer:
             eq_tol=eq_tol,
             maximize=maximize,
             side_data=side_data,
+            noisy=noisy,
         )
-        search = Search.start(settings, Rules(constraints, repair), rng, x0, f0, g0)
+        search = Search.start(settings, Rules(constraints, repair, allowed), rng, x0, f0, g0)
         self._adopt(search, search.no_proposals())
 
     def _adopt(self, search: Search, pending: Proposals) -> None:
