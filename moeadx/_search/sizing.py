@@ -2,11 +2,17 @@
 
 from moeadx._model.settings import Settings
 
+USUAL_FRONT = 100
+
 
 def population(settings: Settings, n_obj: int) -> int:
     """The number of subproblems; a small budget needs few, to get enough generations."""
     if settings.pop_size is not None:
         return settings.pop_size
+    if settings.algorithm.fill_front:
+        # The population only has to find the front: the archive holds the detail.
+        generations = 200 + 25 * settings.variables.count
+        return max(min(settings.horizon // generations, 300), 12, 3 * n_obj)
     generations = 30 + 2 * settings.variables.count
     usual = min(max(settings.horizon // generations, 12), 100)
     return max(usual, min(settings.horizon // (10 * generations), 300), 3 * n_obj)
@@ -14,6 +20,8 @@ def population(settings: Settings, n_obj: int) -> int:
 
 def front_size(settings: Settings, size: int) -> int:
     """The most designs in the result's front, with `size` subproblems."""
+    if settings.pop_size is None and settings.algorithm.fill_front:
+        return max(size, USUAL_FRONT)
     return size
 
 
