@@ -12,6 +12,7 @@ _ON_FIRST_USE = ("indicators", "optuna", "plot", "study")
 
 if TYPE_CHECKING or _checkout.is_built():
     from . import algorithms, cpu, problems
+    from ._model.kinds import Choice, Integer, Permutation, Real, Shares
     from ._results.result import Result
     from ._run.minimize import minimize
     from ._run.optimizer import Optimizer
@@ -24,8 +25,13 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Algorithm",
+    "Choice",
+    "Integer",
     "Optimizer",
+    "Permutation",
+    "Real",
     "Result",
+    "Shares",
     "algorithms",
     "cpu",
     "indicators",

@@ -8,19 +8,27 @@ import numpy as np
 from moeadx._common import checks
 from moeadx._core import Floats
 
+from .variables import Variables
+
 
 class Constraints:
-    def __init__(self, constraints: Any, n_var: int) -> None:
+    def __init__(self, constraints: Any, variables: Variables) -> None:
+        self._variables, n_var = variables, variables.count
         if not isinstance(constraints, list | tuple):
             constraints = [] if constraints is None else [constraints]
+        self._takes_design = [hasattr(one, "fun") for one in constraints]
         self._parts = [_read(one, f"constraints[{i}]", n_var) for i, one in enumerate(constraints)]
 
     def __len__(self) -> int:
         return len(self._parts)
 
     def evaluate(self, x: Floats) -> list[Any]:
-        """Runs the user's functions, each on its own copy of the design."""
-        return [np.array(function(x.copy())) for function, _, _ in self._parts]
+        """Runs the user's functions, each on its own copy of the design for this row."""
+        numbers = self._variables.public(x[None])[0]
+        return [
+            np.array(function(self._variables.decode(x) if takes_design else numbers))
+            for (function, _, _), takes_design in zip(self._parts, self._takes_design, strict=True)
+        ]
 
     def split(self, outputs: list[Any]) -> tuple[Floats, Floats]:
         """What `evaluate` gave, as inequalities and equalities."""

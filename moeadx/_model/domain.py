@@ -1,6 +1,7 @@
 """What a design must satisfy, as far as that is known without calling `fun`."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -22,14 +23,25 @@ class Rules(NamedTuple):
 
 
 def _call_repair(repair: Callable[[Floats], object], variables: Variables, x: Floats) -> Floats:
-    x = variables.made_valid("what repair returns", repair(x))
-    return np.where(variables.integral, np.round(x) + 0.0, x)
+    name, design = "what repair returns", repair(variables.decode(x))
+    if variables.named:
+        if not isinstance(design, Mapping):
+            raise TypeError(f"{name} must be a dict, as it got; got {checks.shown(design)}")
+        return variables.encode(name, design, clip=True)
+    x = variables.read_numbers(name, design)
+    inside = np.minimum(np.maximum(x, variables.low), variables.high)
+    if (x != inside).any() and (abs(x - inside) > 1e-9 * (variables.high - variables.low)).any():
+        warnings.warn(
+            "repair returned a design outside the bounds; it is clipped, which may undo the repair",
+            stacklevel=1,
+        )
+    return np.where(variables.integral, np.round(inside) + 0.0, inside)
 
 
 class Domain:
     def __init__(self, variables: Variables, rules: Rules) -> None:
         self.variables = variables
-        self.constraints = Constraints(rules.constraints, variables.count)
+        self.constraints = Constraints(rules.constraints, variables)
         self.repair: Callable[[Floats], Floats] | None = None
         if rules.repair is not None:
             self.repair = partial(_call_repair, checks.function("repair", rules.repair), variables)

@@ -124,7 +124,7 @@ class Settings:
     @classmethod
     def from_record(cls, record: dict[str, Any], algorithm: Algorithm) -> Settings:
         """The inverse of `to_record`. An older release's record lacks the newer keys."""
-        record = dict(record)
+        record = Variables.from_record(record)
         costly = checks.flag("costly", record.pop("costly", False))
         if record.get("objectives"):
             record |= {"limits": dict(record["limits"]), "n_ineq": 0, "n_eq": 0}
@@ -143,8 +143,7 @@ class Settings:
         """The arguments of `read` but for the algorithm, as JSON values."""
         named, limits = self.outputs.named, self.outputs.limits
         return {
-            "bounds": np.column_stack([self.variables.low, self.variables.high]).tolist(),
-            "integrality": self.variables.integral.tolist(),
+            **self.variables.to_record(),
             "objectives": list(self.outputs.objectives) if named else None,
             "limits": [[name, list(pair)] for name, pair in limits.items()] if named else None,
             "pop_size": self.pop_size,

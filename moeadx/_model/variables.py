@@ -1,98 +1,231 @@
-"""The variables: their bounds, which are whole, and whether a design fits them."""
+"""The variables, and the one place where a design changes form.
 
+A *design* is what `fun` gets: an array, or a dict if the variables have names. `X` is its numbers,
+a column for each scalar. A *row* is the engine's form, within `low` and `high`. Without names all
+three are the same.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
 
-LARGEST_BOUND = 1e300  # a sum of differences between designs must stay finite
-LARGEST_INTEGER = 2.0**52
+from . import fields
+from .bounds import read_bounds
+from .kinds.base import OutsideBounds, from_unit, parse_number, to_unit
+
+__all__ = ["OutsideBounds", "Variables"]
 
 
 class Variables:
-    def __init__(self, bounds: Any, integrality: Any = None) -> None:
-        self.low, self.high = _read_bounds(bounds)
+    def __init__(self, bounds: object, integrality: object = None) -> None:
+        self.fields = fields.read_fields(bounds) if isinstance(bounds, Mapping) else []
+        self.named = bool(self.fields)
+        if self.named:
+            if integrality is not None:
+                raise ValueError("integrality cannot go with named variables; use moeadx.Integer")
+            self.low = np.concatenate([field.kind.cell_low for field in self.fields])
+            self.high = np.concatenate([field.kind.cell_high for field in self.fields])
+            self.integral = self.flags("whole")
+            label, times = Counter(self.columns).most_common(1)[0]
+            if times > 1:
+                raise ValueError(f"the columns of bounds must all differ, got {label!r} twice")
+        else:
+            self.low, self.high, self.integral = read_bounds(bounds, integrality)
         self.count = len(self.low)
-        mask = checks.flags(
-            "integrality", False if integrality is None else integrality, "variable"
-        )
-        if mask.size not in (1, self.count):
-            raise ValueError(
-                f"integrality must have one entry for each of the {self.count} variables, "
-                f"got {mask.size}"
-            )
-        self.integral = np.broadcast_to(mask, self.count).copy()
-        for j in np.flatnonzero(self.integral):
-            low, high = np.ceil(self.low[j]), np.floor(self.high[j])
-            if low > high or max(abs(low), abs(high)) > LARGEST_INTEGER:
-                raise ValueError(
-                    f"bounds of integer variable {j} must enclose a whole number and lie within "
-                    f"+-2**52, got ({self.low[j]}, {self.high[j]})"
-                )
-            self.low[j], self.high[j] = low + 0.0, high + 0.0
+        self.ordered = self.flags("ordered") if self.named else np.ones(self.count, bool)
+        self.conditional = [field for field in self.fields if field.conditions]
+        self._in_order = fields.dependency_order(self.fields)
+
+    def flags(self, attribute: str) -> NDArray[np.bool_]:
+        """An attribute of the kinds, for each column."""
+        if not self.named:
+            return np.zeros(self.count, bool)
+        kinds = [field.kind for field in self.fields]
+        return np.repeat([getattr(kind, attribute) for kind in kinds], [k.width for k in kinds])
+
+    @cached_property
+    def columns(self) -> list[str]:
+        if not self.named:
+            return [f"x{j + 1}" for j in range(self.count)]
+        return [label for field in self.fields for label in field.labels]
 
     @property
     def is_discrete(self) -> bool:
         """Whether designs are likely to come up twice."""
-        return bool(self.integral.any() or (self.low == self.high).all())
+        counted = self.integral | self.flags("discrete")
+        return bool(counted.any() or (self.low == self.high).all())
 
-    def designs(self, name: str, value: object) -> Floats:
-        """One design or several, as rows, after checking that each is allowed."""
-        X = np.atleast_2d(checks.floats(name, value))
+    @property
+    def is_plain(self) -> bool:
+        """Whether there are only ordered numbers, always present and free of each other."""
+        summed = any(field.kind.sums() for field in self.fields)
+        return bool(self.ordered.all()) and not self.conditional and not summed
+
+    # From rows
+
+    def decode(self, row: Floats) -> Any:
+        """The design, which the user's code may keep or change."""
+        if not self.named:
+            return row[: self.count].copy()
+        return {
+            field.name: field.kind.value(row[field.columns])
+            for field in self.fields
+            if not field.conditions or field.is_in(row)
+        }
+
+    def decode_columns(self, rows: Floats) -> Any:
+        """A batch. Where a variable is absent, numbers are NaN, and other objects None."""
+        if not self.named:
+            return rows[:, : self.count].copy()
+        batch = {}
+        for field in self.fields:
+            values = field.kind.column(rows[:, field.columns])
+            if field.conditions:
+                values = values.astype(float if field.kind.ordered else object)
+                values[~field.presence(rows)] = np.nan if field.kind.ordered else None
+            batch[field.name] = values if field.kind.size else values[:, 0]
+        return batch
+
+    def public(self, rows: Floats) -> Floats:
+        """`X`. An absent variable has a value from the middle of its range."""
+        if not self.named:
+            return rows
+        return np.hstack([field.kind.to_numbers(rows[:, field.columns]) for field in self.fields])
+
+    def to_cells(self, row: Floats) -> dict[str, object]:
+        """A line of a table, by column: numbers, truth values, text, and None for absent."""
+        cells: list[object] = []
+        if not self.named:
+            pairs = zip(row[: self.count].tolist(), self.integral, strict=True)
+            cells = [int(x) if whole else x for x, whole in pairs]
+        for field in self.fields:
+            written = field.kind.written(row[field.columns])
+            cells += written if field.is_in(row) else [None] * len(written)
+        return dict(zip(self.columns, cells, strict=True))
+
+    def features(self, rows: Floats) -> Floats:
+        """Points of about the unit cube, whose Euclidean distances suit each kind."""
+        if not self.named:
+            return to_unit(rows[:, : self.count], self.low, self.high)
+        return np.hstack([field.kind.features(rows[:, field.columns]) for field in self.fields])
+
+    # To rows
+
+    def from_unit(self, points: Floats) -> Floats:
+        """Rows that are spread evenly, if the points (k, count) are so in the unit cube."""
+        if not self.named:
+            return from_unit(points, self.low, self.high, self.integral)
+        parts = [field.kind.from_unit(points[:, field.columns]) for field in self.fields]
+        return self._filled(np.hstack(parts))
+
+    def nearest(self, X: Floats) -> Floats:
+        """The inverse of `public`, for any numbers. Integers without names stay unrounded."""
+        if self.named:
+            X = np.hstack([field.kind.to_cells(X[:, field.columns]) for field in self.fields])
+        return self._filled(np.minimum(np.maximum(X, self.low), self.high))
+
+    def _filled(self, rows: Floats) -> Floats:
+        for field in self.conditional:
+            rows[~field.presence(rows), field.columns] = field.filler
+        return rows
+
+    def designs(self, name: str, given: Any) -> Floats:
+        """One design or several, as dicts or as `X`, after checking that each is allowed."""
+        several = [given] if isinstance(given, Mapping) else given
+        by_name = self.named and isinstance(several, Sequence)
+        if by_name and all(isinstance(one, Mapping) for one in several):
+            rows = [self.encode(f"{name}[{i}]", one) for i, one in enumerate(several)]
+            return np.array(rows).reshape(-1, self.count)
+        X = np.atleast_2d(checks.floats(name, given))
         if X.ndim != 2 or X.shape[1] != self.count:
             raise ValueError(
                 f"{name} must hold designs of {self.count} variables, one a row; "
-                f"got shape {np.shape(np.asarray(value))}"
+                f"got shape {np.shape(np.asarray(given))}"
             )
-        allowed = (self.low <= X) & (self.high >= X) & (~self.integral | (np.floor(X) == X))
-        if not allowed.all():
-            row, j = np.argwhere(~allowed)[0]
-            kind = "a whole number" if self.integral[j] else "a number"
-            raise ValueError(
-                f"{name}: variable {j} must be {kind} within its bounds "
-                f"({self.low[j]}, {self.high[j]}), got {X[row, j]} in design {row}"
-            )
-        return X
+        if not self.named:
+            for row, j in np.argwhere(~self._fits(X)):
+                raise self._outside(f"{name}: variable {j}", j, f"{X[row, j]} in design {row}")
+            return X
+        rows = self.nearest(X)
+        for field in self._in_order:
+            field.kind.check(f"{name}: {field.name}", X[field.presence(rows), field.columns])
+        return rows
 
-    def made_valid(self, name: str, value: object) -> Floats:
-        """What the user's code returned as a design, clipped to the bounds."""
+    def _fits(self, X: Floats) -> NDArray[np.bool_]:
+        return (self.low <= X) & (self.high >= X) & (~self.integral | (np.floor(X) == X))
+
+    def _outside(self, name: str, j: int, got: object) -> OutsideBounds:
+        kind = "a whole number" if self.integral[j] else "a number"
+        return OutsideBounds(
+            f"{name} must be {kind} within its bounds ({self.low[j]}, {self.high[j]}), got {got}"
+        )
+
+    def encode(self, name: str, design: Mapping[str, object], clip: bool = False) -> Floats:
+        """The row for a dict. The value of an absent variable is ignored."""
+        names = dict.fromkeys(field.name for field in self.fields)
+        for key in design:
+            checks.choice(f"each name in {name}", key, names)
+        row = np.concatenate([field.filler for field in self.fields])
+        for field in self._in_order:
+            if field.is_in(row):
+                if field.name not in design:
+                    raise ValueError(f"{name} must have a value for {field.name!r}, got none")
+                label = f"{name}[{field.name!r}]"
+                numbers = field.kind.read(label, design[field.name])[None]
+                if not clip or np.isnan(numbers).any():
+                    field.kind.check(label, numbers)
+                row[field.columns] = field.kind.to_cells(numbers)[0]
+        return np.asarray(np.clip(row, self.low, self.high))
+
+    def from_cells(self, cells: Mapping[str, str]) -> Floats:
+        """The row for a line of a table, whose numbers have decimal points."""
+        if not self.named:
+            row = np.array([parse_number(label, cells.get(label, "")) for label in self.columns])
+            for j in np.flatnonzero(~self._fits(row)):
+                raise self._outside(self.columns[j], int(j), row[j])
+            return row
+        row = np.concatenate([field.filler for field in self.fields])
+        for field in self._in_order:
+            if field.is_in(row):
+                parsed = [field.kind.parse(label, cells.get(label, "")) for label in field.labels]
+                numbers = np.array([parsed], float)
+                field.kind.check(field.name, numbers)
+                row[field.columns] = field.kind.to_cells(numbers)[0]
+        return np.asarray(np.clip(row, self.low, self.high))
+
+    def read_numbers(self, name: str, value: object) -> Floats:
+        """What the user's code returned as one row of `X`."""
         x = checks.floats(name, value)
         if x.shape != (self.count,) or np.isnan(x).any():
             raise ValueError(
                 f"{name} must be one design of {self.count} numbers, none of them NaN; "
                 f"got {checks.shown(value)}"
             )
-        return np.minimum(np.maximum(x, self.low), self.high)
+        return x
 
+    # Checkpoints
 
-def _read_bounds(bounds: Any) -> tuple[Floats, Floats]:
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub))
-    if bounds is None:
-        raise TypeError("bounds must be a (low, high) pair for each variable, got None")
-    pairs = checks.floats("bounds", bounds)
-    if pairs.ndim != 2 or pairs.shape[1] != 2:
-        hint = ""
-        if pairs.ndim == 2 and len(pairs) == 2:
-            hint = "; if that is (lows, highs), pass list(zip(lows, highs))"
-        elif pairs.shape == (2,):
-            hint = "; for n variables with those bounds, pass [(low, high)] * n"
-        raise ValueError(
-            "bounds must be a (low, high) pair for each variable, of shape (n_var, 2); "
-            f"got shape {pairs.shape}{hint}"
-        )
-    checks.integer("the number of variables in bounds", len(pairs), 1, checks.MAX_VARIABLES)
-    low, high = pairs[:, 0] + 0.0, pairs[:, 1] + 0.0
-    for j in np.flatnonzero(~((low >= -LARGEST_BOUND) & (low <= high) & (high <= LARGEST_BOUND))):
-        raise ValueError(
-            f"bounds of variable {j} must be finite (within +-1e300) with low <= high, "
-            f"got ({low[j]}, {high[j]})"
-        )
-    if len(pairs) == 2 and (low == high).all() and low[0] < low[1]:
-        raise ValueError(
-            f"bounds {pairs.tolist()} fix both variables, and look like (lows, highs); "
-            "pass a (low, high) pair for each variable, as list(zip(lows, highs)) gives"
-        )
-    return low, high
+    def to_record(self) -> dict[str, Any]:
+        if self.named:
+            return {"bounds": None, "integrality": None, "variables": fields.to_record(self.fields)}
+        return {
+            "bounds": np.column_stack([self.low, self.high]).tolist(),
+            "integrality": self.integral.tolist(),
+        }
+
+    @staticmethod
+    def from_record(record: Mapping[str, Any]) -> dict[str, Any]:
+        """A record that includes `to_record`'s, with `bounds` as the user would pass it."""
+        arguments = dict(record)
+        if saved := arguments.pop("variables", None):
+            arguments["bounds"] = fields.from_record(saved)
+        return arguments

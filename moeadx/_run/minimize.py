@@ -132,7 +132,7 @@ def minimize(
     evaluation = Evaluation(
         checks.function("fun", call),
         args,
-        Constraints(constraints, n_var),
+        Constraints(constraints, settings.variables),
         settings.n_ineq,
         settings.n_eq,
         settings.side_data,

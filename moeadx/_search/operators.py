@@ -31,8 +31,8 @@ def mutation_counts(n: int, rate: float | None) -> Floats:
 def _call_operator(
     operator: Operator, variables: Variables, rng: np.random.Generator, parents: Floats
 ) -> Floats:
-    child = operator(parents[0], parents[1:], rng)
-    return variables.made_valid(f"what the operator {operator_name(operator)} returns", child)
+    X, name = variables.public(parents), f"what the operator {operator_name(operator)} returns"
+    return variables.nearest(variables.read_numbers(name, operator(X[0], X[1:], rng))[None])[0]
 
 
 def names(parts: Parts) -> list[str]:

@@ -1,0 +1,140 @@
+"""What every kind of variable provides."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moeadx._common import checks
+from moeadx._core import Floats
+
+LARGEST_BOUND = 1e300  # a sum of differences between designs must stay finite
+LARGEST_INTEGER = 2.0**52
+
+When = Mapping[str, object] | None
+
+
+class OutsideBounds(ValueError):
+    """A well-formed value that the variable cannot take."""
+
+
+def parse_number(label: str, text: str) -> float:
+    try:
+        if math.isfinite(number := float(text)):
+            return number
+    except ValueError:
+        pass
+    raise ValueError(f"{label} must be a number, got {checks.shown(text)}")
+
+
+class Kind(ABC):
+    """A variable has three forms: the *value* that `fun` gets, its *numbers* in `X`, and its
+    *cells* in the engine's row, in which steps of one size matter alike everywhere.
+
+    Methods on numbers and cells take a row for each design. The defaults suit ordered reals.
+    """
+
+    size: int | None  # None for a scalar
+    cell_low: Floats
+    cell_high: Floats
+    whole = False  # its cells hold whole numbers
+    discrete = False  # it has finitely many values
+    ordered = True  # a cell between two others stands for a value between theirs
+    log = False  # a cell is the logarithm of its number
+
+    def __init__(self, size: int | None, low: object, high: object, when: When) -> None:
+        if not (when is None or isinstance(when, Mapping)):
+            raise TypeError(
+                f"when must be a dict such as {{'alloy': ['steel']}}, got {checks.shown(when)}"
+            )
+        self.size, self.width, self.when = size, size or 1, dict(when or {})
+        self.cell_low, self.cell_high = np.full(self.width, low), np.full(self.width, high)
+
+    @abstractmethod
+    def arguments(self) -> dict[str, Any]:
+        """What makes this variable again, but for `when`."""
+
+    def to_record(self) -> dict[str, Any]:
+        """`arguments` as JSON values."""
+        return self.arguments()
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Kind:
+        return cls(**record)
+
+    @abstractmethod
+    def check(self, name: str, numbers: Floats) -> None:
+        """Raises `OutsideBounds` unless each row stands for a value."""
+
+    def to_numbers(self, cells: Floats) -> Floats:
+        return cells
+
+    def to_cells(self, numbers: Floats) -> Floats:
+        """The nearest cells, which may lie outside their bounds."""
+        return numbers
+
+    def column(self, cells: Floats) -> NDArray[Any]:
+        """The values, with a column for each scalar."""
+        return self.to_numbers(cells).copy()
+
+    def value(self, cells: Floats) -> Any:
+        """The value for one design's cells."""
+        values = self.column(cells[None])[0]
+        return values if self.size else values.item(0)
+
+    def read(self, name: str, value: object) -> Floats:
+        """The numbers for one value."""
+        numbers = checks.floats(name, value)
+        if numbers.shape != ((self.size,) if self.size else ()):
+            expected = f"{self.size} numbers" if self.size else "one number"
+            raise ValueError(f"{name} must be {expected}, got {checks.shown(value)}")
+        return numbers.reshape(-1)
+
+    def written(self, cells: Floats) -> list[object]:
+        """One design's scalars as a table holds them: numbers, truth values or text."""
+        return list(self.column(cells[None])[0].tolist())
+
+    def parse(self, label: str, text: str) -> float:
+        """The number for what `written` gave."""
+        return parse_number(label, text)
+
+    def from_unit(self, points: Floats) -> Floats:
+        """Cells that are spread evenly, if the points are spread evenly over the unit cube."""
+        return from_unit(points, self.cell_low, self.cell_high, self.whole)
+
+    def features(self, cells: Floats) -> Floats:
+        """Points of about the unit cube, which lie close where the values are alike."""
+        return to_unit(cells, self.cell_low, self.cell_high)
+
+    def sums(self) -> list[tuple[Floats, float]]:
+        """Linear equalities that its numbers keep: the coefficients and the total of each."""
+        return []
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Kind)
+            and type(self) is type(other)
+            and (self.to_record(), self.when) == (other.to_record(), other.when)
+        )
+
+    def __hash__(self) -> int:
+        return hash((type(self), self.size))
+
+    def __repr__(self) -> str:
+        given = self.arguments() | {"when": self.when or None}
+        shown = [f"{k}={v!r}" for k, v in given.items() if v is not None and v is not False]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def from_unit(points: Floats, low: Floats, high: Floats, whole: bool | NDArray[np.bool_]) -> Floats:
+    steps = points * (high - low + whole)
+    return np.asarray(np.clip(low + np.where(whole, np.floor(steps), steps), low, high))
+
+
+def to_unit(cells: Floats, low: Floats, high: Floats) -> Floats:
+    return (cells - low) / np.where(low < high, high - low, 1.0)

@@ -1,0 +1,159 @@
+"""A list of the user's own objects, known by position: the base of `Choice` and `Permutation`."""
+
+from __future__ import annotations
+
+import contextlib
+import enum
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moeadx._common import checks
+from moeadx._core import Floats
+
+from .base import Kind, OutsideBounds, When
+
+
+def _is_plain(item: object) -> bool:
+    return type(item) in (str, int, bool) or (type(item) is float and math.isfinite(item))
+
+
+def _label(item: object) -> str:
+    """Text for an object, which is the same in every process."""
+    if isinstance(item, enum.Enum):
+        return item.name
+    if isinstance(item, str | os.PathLike):
+        return str(item)
+    if isinstance(name := getattr(item, "__name__", None), str):
+        return name
+    text = repr(item.item() if isinstance(item, np.generic) else item)
+    return type(item).__name__ if " at 0x" in text or isinstance(item, Set) else text
+
+
+def _save(item: Any) -> object:
+    if item is None or _is_plain(item):
+        return item
+    if type(item) in (list, tuple):
+        return {type(item).__name__: [_save(part) for part in item]}
+    if type(item) is dict:
+        return {"dict": [[_save(key), _save(part)] for key, part in item.items()]}
+    if type(item) is float:
+        return {"float": repr(item)}
+    return {"object": _label(item)}
+
+
+def _load(saved: Any) -> object:
+    if not isinstance(saved, dict):
+        return saved
+    ((form, parts),) = saved.items()
+    if form == "object":
+        raise ValueError(f"objects such as {parts} are not saved, so pass the same bounds again")
+    if form == "dict":
+        return {_load(key): _load(part) for key, part in parts}
+    if form == "float":
+        return float(parts)
+    return {"list": list, "tuple": tuple}[form](map(_load, parts))
+
+
+def _equal(one: Any, other: Any) -> bool:
+    with contextlib.suppress(TypeError, ValueError):
+        if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+            return np.array_equal(one, other)
+        return bool(one == other)
+    return False
+
+
+def _number(text: str) -> float | None:
+    with contextlib.suppress(ValueError):
+        return float(text.replace(",", "."))
+    return None
+
+
+def listed(name: str, items: Any) -> list[Any]:
+    # A set's order changes between processes, and with it the meaning of a seed or a checkpoint.
+    if isinstance(items, set | frozenset):
+        return sorted(items, key=_label)
+    if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
+        raise TypeError(f"{name} must be a list, got {checks.shown(items)}")
+    if isinstance(items, range):
+        checks.integer(f"the number of {name}", len(items), 1, checks.MAX_VARIABLES)
+    return list(items.tolist() if isinstance(items, np.ndarray) and items.ndim == 1 else items)
+
+
+class Items(Kind):
+    """Each cell, and each number, is a position in `items`."""
+
+    whole = discrete = True
+    ordered = False
+
+    def __init__(self, name: str, items: list[Any], size: int | None, when: When) -> None:
+        checks.integer(f"the number of {name}", len(items), 1, checks.MAX_VARIABLES)
+        super().__init__(size, 0.0, len(items) - 1.0, when)
+        self.items, self._argument = tuple(items), name
+        self._labels: dict[str, int] = {}
+        seen: Counter[str] = Counter()
+        for position, item in enumerate(items):
+            label = text = _label(item)
+            while label in self._labels:
+                seen[text] += 1
+                label = f"{text} #{seen[text] + 1}"
+            self._labels[label] = position
+        self._written = [
+            item if _is_plain(item) and _label(item) == label else label
+            for item, label in zip(items, self._labels, strict=True)
+        ]
+        self._array: NDArray[Any] = np.fromiter(items, object, len(items))
+        if {type(item) for item in items} in ({bool}, {int}, {float}):
+            self._array = np.array(items)
+
+    def arguments(self) -> dict[str, Any]:
+        return {self._argument: list(self.items)}
+
+    def to_record(self) -> dict[str, Any]:
+        return {self._argument: [_save(item) for item in self.items]}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Kind:
+        return super().from_record({k: [_load(item) for item in v] for k, v in record.items()})
+
+    def positions(self, value: object) -> list[int]:
+        """Where `value` is in the list. True is not 1, if both are there."""
+        same = [i for i, item in enumerate(self.items) if item is value]
+        equal = same or [i for i, item in enumerate(self.items) if _equal(item, value)]
+        return [i for i in equal if type(self.items[i]) is type(value)] or equal
+
+    def unknown(self, name: str, value: object) -> OutsideBounds:
+        return OutsideBounds(
+            f"{name} must be one of {checks.shown(self._written)}, got {checks.shown(value)}"
+        )
+
+    def to_cells(self, numbers: Floats) -> Floats:
+        return np.round(numbers)
+
+    def column(self, cells: Floats) -> NDArray[Any]:
+        return self._array[cells.astype(np.intp)]
+
+    def written(self, cells: Floats) -> list[object]:
+        return [self._written[int(cell)] for cell in cells]
+
+    def parse(self, label: str, text: str) -> float:
+        """A spreadsheet may have changed the case of a truth value, or the form of a number."""
+        if text in self._labels:
+            return self._labels[text]
+        folded, number = text.strip().casefold(), _number(text)
+        found = [i for known, i in self._labels.items() if known.strip().casefold() == folded]
+        if not found and number is not None:
+            found = [
+                i
+                for known, i in self._labels.items()
+                if _number(known) == number or self._written[i] == number
+            ]
+        if len(found) == 1:
+            return found[0]
+        error = self.unknown(label, text)
+        raise error if folded else ValueError(*error.args)
