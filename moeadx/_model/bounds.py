@@ -1,6 +1,5 @@
 """Unnamed variables: a (low, high) pair for each, and which are whole."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -20,10 +19,9 @@ def read_bounds(bounds: object, integrality: object) -> tuple[Floats, Floats, ND
             f"integrality must have one entry for each of the {len(low)} variables, got {mask.size}"
         )
     if mask.shape == (1,) and len(low) > 1 and np.asarray(integrality).dtype != bool:
-        warnings.warn(
+        checks.warn(
             f"integrality={checks.shown(integrality)} is a mask, not an index, and applies to all "
-            f"{len(low)} variables; pass True or False for each",
-            stacklevel=5,
+            f"{len(low)} variables; pass True or False for each"
         )
     integral = np.broadcast_to(mask, len(low)).copy()
     for j in np.flatnonzero(integral):

@@ -1,6 +1,5 @@
 """What a design must satisfy, as far as that is known without calling `fun`."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
@@ -31,9 +30,8 @@ def _call_repair(repair: Callable[[Floats], object], variables: Variables, x: Fl
     x = variables.read_numbers(name, design)
     inside = np.minimum(np.maximum(x, variables.low), variables.high)
     if (x != inside).any() and (abs(x - inside) > 1e-9 * (variables.high - variables.low)).any():
-        warnings.warn(
-            "repair returned a design outside the bounds; it is clipped, which may undo the repair",
-            stacklevel=1,
+        checks.warn(
+            "repair returned a design outside the bounds; it is clipped, which may undo the repair"
         )
     return np.where(variables.integral, np.round(inside) + 0.0, inside)
 

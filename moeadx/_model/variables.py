@@ -8,7 +8,7 @@ three are the same.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -57,6 +57,11 @@ class Variables:
         if not self.named:
             return [f"x{j + 1}" for j in range(self.count)]
         return [label for field in self.fields for label in field.labels]
+
+    @cached_property
+    def labels(self) -> dict[str, Collection[str]]:
+        """For each column that holds one of the user's objects, the text of each."""
+        return {k: f.kind.labels for f in self.fields if f.kind.labels for k in f.labels}
 
     @property
     def is_discrete(self) -> bool:
@@ -189,7 +194,8 @@ class Variables:
     def from_cells(self, cells: Mapping[str, str]) -> Floats:
         """The row for a line of a table, whose numbers have decimal points."""
         if not self.named:
-            row = np.array([parse_number(label, cells.get(label, "")) for label in self.columns])
+            each = zip(self.columns, self.low.tolist(), self.high.tolist(), strict=True)
+            row = np.array([parse_number(k, cells.get(k, ""), low, high) for k, low, high in each])
             for j in np.flatnonzero(~self._fits(row)):
                 raise self._outside(self.columns[j], int(j), row[j])
             return row

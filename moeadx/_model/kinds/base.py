@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from moeadx._core import Floats
 
 LARGEST_BOUND = 1e300  # a sum of differences between designs must stay finite
 LARGEST_INTEGER = 2.0**52
+SIX_DIGITS = 5e-6  # the relative error of a number that a spreadsheet has rounded
 
 When = Mapping[str, object] | None
 
@@ -23,10 +24,13 @@ class OutsideBounds(ValueError):
     """A well-formed value that the variable cannot take."""
 
 
-def parse_number(label: str, text: str) -> float:
+def parse_number(label: str, text: str, low: float, high: float) -> float:
+    """A bound that was written with few digits comes back as the bound."""
     try:
         if math.isfinite(number := float(text)):
-            return number
+            inside = min(max(number, low), high)
+            reach = min(SIX_DIGITS * abs(inside), 0.01 * (high - low) or math.inf)
+            return inside if abs(number - inside) <= reach else number
     except ValueError:
         pass
     raise ValueError(f"{label} must be a number, got {checks.shown(text)}")
@@ -46,6 +50,7 @@ class Kind(ABC):
     discrete = False  # it has finitely many values
     ordered = True  # a cell between two others stands for a value between theirs
     log = False  # a cell is the logarithm of its number
+    labels: Collection[str] = ()  # what a table holds in place of its numbers
 
     def __init__(self, size: int | None, low: object, high: object, when: When) -> None:
         if not (when is None or isinstance(when, Mapping)):
@@ -101,7 +106,8 @@ class Kind(ABC):
 
     def parse(self, label: str, text: str) -> float:
         """The number for what `written` gave."""
-        return parse_number(label, text)
+        low, high = self.to_numbers(np.array([self.cell_low.min(), self.cell_high.max()])).tolist()
+        return parse_number(label, text, low, high)
 
     def from_unit(self, points: Floats) -> Floats:
         """Cells that are spread evenly, if the points are spread evenly over the unit cube."""

@@ -6,6 +6,7 @@ import contextlib
 import enum
 import math
 import os
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from typing import Any
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from moeadx._common import checks
 from moeadx._core import Floats
 
-from .base import Kind, OutsideBounds, When
+from .base import SIX_DIGITS, Kind, OutsideBounds, When
 
 
 def _is_plain(item: object) -> bool:
@@ -68,6 +69,10 @@ def _equal(one: Any, other: Any) -> bool:
     return False
 
 
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).strip().casefold()
+
+
 def _number(text: str) -> float | None:
     with contextlib.suppress(ValueError):
         return float(text.replace(",", "."))
@@ -103,6 +108,7 @@ class Items(Kind):
                 seen[text] += 1
                 label = f"{text} #{seen[text] + 1}"
             self._labels[label] = position
+        self.labels = self._labels
         self._written = [
             item if _is_plain(item) and _label(item) == label else label
             for item, label in zip(items, self._labels, strict=True)
@@ -145,13 +151,14 @@ class Items(Kind):
         """A spreadsheet may have changed the case of a truth value, or the form of a number."""
         if text in self._labels:
             return self._labels[text]
-        folded, number = text.strip().casefold(), _number(text)
-        found = [i for known, i in self._labels.items() if known.strip().casefold() == folded]
+        folded, number = _folded(text), _number(text)
+        found = [i for known, i in self._labels.items() if _folded(known) == folded]
         if not found and number is not None:
-            found = [
+            values = [x if isinstance(x, int | float) else _number(x) for x in self._written]
+            found = [i for i, x in enumerate(values) if x == number] or [
                 i
-                for known, i in self._labels.items()
-                if _number(known) == number or self._written[i] == number
+                for i, x in enumerate(values)
+                if isinstance(x, float) and math.isclose(x, number, rel_tol=SIX_DIGITS)
             ]
         if len(found) == 1:
             return found[0]

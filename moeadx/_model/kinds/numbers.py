@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from moeadx._common import checks
 from moeadx._core import Floats
 
-from .base import LARGEST_BOUND, LARGEST_INTEGER, Kind, OutsideBounds, When
+from .base import LARGEST_BOUND, LARGEST_INTEGER, SIX_DIGITS, Kind, OutsideBounds, When
 
 # As many digits as come back from exp(log(x)), so that a value in a file is the value in the run.
 LOG_FORMAT = ".13g"
@@ -79,7 +79,8 @@ class _Number(Kind):
         fits, grid = (self.low <= numbers) & (numbers <= self.high), ""
         if self.step is not None:
             nearest = numbers.round() if self.log else self._on_grid(self.to_cells(numbers))
-            close = abs(numbers - nearest) <= OFF_GRID * self.step
+            reach = np.clip(SIX_DIGITS * abs(nearest), OFF_GRID * self.step, 0.01 * self.step)
+            close = abs(numbers - nearest) <= reach
             fits, grid = close & (fits | self.whole), f" in steps of {self.step}"
         if not fits.all():
             raise OutsideBounds(

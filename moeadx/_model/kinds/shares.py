@@ -10,7 +10,7 @@ import numpy as np
 from moeadx._common import checks
 from moeadx._core import Floats
 
-from .base import LARGEST_BOUND, Kind, OutsideBounds, When
+from .base import LARGEST_BOUND, SIX_DIGITS, Kind, OutsideBounds, When
 
 # Of the sum's size. People round the shares that they write down.
 ROUNDED = 0.011
@@ -57,7 +57,7 @@ class Shares(Kind):
         scale = abs(numbers).sum(axis=1)
         fits = abs(numbers.sum(axis=1) - self.total) <= ROUNDED * scale
         outside = np.maximum(self.cell_low - numbers, numbers - self.cell_high).max(axis=1)
-        fits &= (outside <= 1e-12 * scale) & np.isfinite(scale)
+        fits &= (outside <= SIX_DIGITS * scale) & np.isfinite(scale)
         if not fits.all():
             raise OutsideBounds(
                 f"{name} must lie within its bounds and sum to {self.total}, "
