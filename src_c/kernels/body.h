@@ -264,10 +264,12 @@ static unsigned covering(const double *columns, int stride, int n_obj, const dou
     return ~above & ((1u << MX_BLOCK) - 1u);
 }
 
+#include "kernels/body_models.h"
 #include "kernels/body_problems.h"
 
 const mx_kernels MX_TABLE = {
     MX_TABLE_NAME, improved_in_range, improved_in_list, score_all, score_own,
     below,         argmin,            differences,      mix_rows,  covering,
     cos_turns,     leave_wave,        add_sums,         add_wave_squares,
+    squared_distances, radial_sum,
 };

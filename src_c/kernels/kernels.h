@@ -30,6 +30,13 @@ typedef struct {
     double *value;
 } mx_marks;
 
+/* Points, stored by coordinate: coordinate j of point i is columns[j * stride + i]. The stride is
+ * a multiple of MX_BLOCK, and the padding is finite. */
+typedef struct {
+    const double *columns;
+    int stride, n_dim;
+} mx_points;
+
 #define MX_BLOCK 16
 
 typedef struct {
@@ -70,6 +77,12 @@ typedef struct {
     /* leave_wave, then add_sums of the squares */
     void (*add_wave_squares)(double *f, int n_obj, const double *x, const double *phases,
                              double amplitude, double turns, const double *weights, int width);
+
+    /* For the surrogate models. `out` and `weights` have an entry for the whole stride. */
+    void (*squared_distances)(const mx_points *, const double *point, double *out);
+    /* The sum of weight * (shift + squared distance)^(1/2), or ^(3/2) if `cubic`. */
+    double (*radial_sum)(const mx_points *, const double *point, const double *weights,
+                         double shift, int cubic);
 } mx_kernels;
 
 /* The targets that this CPU can run, fastest first; NULL past the last. */

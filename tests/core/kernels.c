@@ -139,6 +139,23 @@ static void check_waves(const mx_kernels *kernels, int n_obj)
     }
 }
 
+static void check_models(const mx_kernels *kernels, int n_dim, int cubic)
+{
+    double columns[ROWS * 2 * MX_BLOCK];
+    const mx_points points = {columns, 2 * MX_BLOCK, n_dim};
+    fill(columns, n_dim * points.stride);
+    double sum = 0.0;
+    kernels->squared_distances(&points, point, out);
+    for (int i = 0; i < points.stride; i++) {
+        double squares = 0.0;
+        for (int j = 0; j < n_dim; j++)
+            squares += pow(columns[j * points.stride + i] - point[j], 2);
+        expect("squared_distances", out[i], squares);
+        sum += bar[i] * pow(0.25 + squares, cubic ? 1.5 : 0.5);
+    }
+    expect("radial_sum", kernels->radial_sum(&points, point, bar, 0.25, cubic), sum);
+}
+
 int main(void)
 {
     const mx_kernels *kernels;
@@ -155,6 +172,7 @@ int main(void)
             check_searches(kernels, n_obj, count);
             check_rows(kernels, 1 + round % 3);
             check_waves(kernels, 2 + round % 2);
+            check_models(kernels, 1 + round % ROWS, round % 2);
         }
         printf("%s %08lx%08lx\n", kernels->name, (unsigned long)(digest >> 32),
                (unsigned long)(digest & 0xFFFFFFFFu));
