@@ -15,7 +15,7 @@ from .mating cimport Mating, pool_of
 from .native cimport SAMPLED, Design, Pool, Ticket, mx_seconds
 from .objective cimport Objective, PythonObjective
 from .pool cimport OperatorPool
-from .proposer cimport Proposer
+from .proposer cimport ALONE, Proposer
 from .replacement cimport BestGain, Replacement
 from .rows cimport Rows
 from .store cimport Store, address
@@ -66,6 +66,7 @@ cdef class Engine:
     cdef Codec codec
     cdef Issuer issuer
     cdef Mating mating
+    cdef Replacement own_replacement  # for tickets that are ALONE
     cdef readonly Judge judge
     cdef readonly Subproblems subproblems
     cdef readonly Allocation allocation
@@ -95,6 +96,7 @@ cdef class Engine:
         self.judge, self.subproblems, self.allocation = judge, subproblems, allocation
         self.pool, self.mating, self.proposers = pool, pool.mating, tuple(proposers)
         self.replacement, self.archive, self.supervisor = replacement, archive, supervisor
+        self.own_replacement = Replacement(subproblems, 1)
         self.n_obj, self.n_proposers, self.operators = judge.n_obj, len(proposers), pool.names
         self.asked = <void**>self.store.allocate(None, self.n_proposers, np.uintp, None)
         for i in range(self.n_proposers):
@@ -151,7 +153,10 @@ cdef class Engine:
         else:
             if not failed:
                 self.subproblems.observe(&design, n_obj)
-                reward = self.replacement.offer(&design, pool_of(self.mating, ticket))
+                if ticket.local == ALONE:
+                    reward = self.own_replacement.offer(&design, Pool(NULL, ticket.subproblem, 1))
+                else:
+                    reward = self.replacement.offer(&design, pool_of(self.mating, ticket))
                 self.archive.offer(&design, reward > 0.0, n_obj)
             self.credit(&design, ticket, reward)
         if self.nfev >= self.history.due[0]:

@@ -4,6 +4,9 @@ from .issuer cimport Issuer
 from .native cimport Design, Ticket
 from .store cimport Store
 
+cdef enum:
+    ALONE = 2  # as `ticket.local`: the design may replace only its own subproblem's incumbent
+
 
 # Whatever offers designs. It sends each through `issuer.issue`, with `ticket.operator` set to
 # `first` plus a position in `names`.

@@ -12,10 +12,7 @@ from moeadx._model.variables import Variables
 def latin_hypercube(variables: Variables, rng: np.random.Generator, count: int) -> Floats:
     """`count` rows, with one in each of `count` equal slices of every variable's range."""
     slices = rng.permuted(np.tile(np.arange(count), (variables.count, 1)), axis=1).T
-    shares = (slices + rng.random(slices.shape)) / count
-    steps = shares * (variables.high - variables.low + variables.integral)
-    rows = variables.low + np.where(variables.integral, np.floor(steps), steps)
-    return np.minimum(rows, variables.high)
+    return variables.from_unit((slices + rng.random(slices.shape)) / count)
 
 
 def starting_rows(settings: Settings, rng: np.random.Generator, n_given: int) -> Floats:
