@@ -1,14 +1,17 @@
 """A study's CSV file: a row for each run, added as it ends."""
 
-import codecs
-import csv
-import io
+import functools
 import math
 import re
+from collections.abc import Collection, Iterator
+from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
-from moeadx._common.files import replacing
+from moeadx._common import checks
+from moeadx._common.csv_cells import join_cells, write_cell
+from moeadx._common.csv_reader import Row, Sheet
+from moeadx._common.csv_writer import Appender, line_of, write_text
 
 INDICATORS = ("igd", "igd_plus", "hypervolume")
 VERSION = 1
@@ -29,97 +32,112 @@ class Run(NamedTuple):
     setup: str  # "v1-" and a digest of everything else that decides the row
 
 
-def _line(cells: tuple[object, ...]) -> bytes:
-    # A leading apostrophe keeps a spreadsheet from running a name as a formula.
-    safe = [f"'{c}" if isinstance(c, str) and re.match(r"\s*[=+\-@']", c) else c for c in cells]
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerow(safe)
-    return text.getvalue().encode()
+def _open(path: Path, labels: Collection[str] = ()) -> Sheet:
+    return Sheet(path, "the study file", Run._fields, Run._fields[2:-1], labels)
 
 
-def write(path: Path, runs: list[Run]) -> None:
-    with replacing(path) as file:
-        file.write(b"".join(map(_line, [Run._fields, *runs])))
-
-
-def append(path: Path, run: Run) -> None:
-    with open(path, "ab") as file:
-        file.write(_line(run))
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16")
-    # Not final, since a kill may have cut the last character short.
-    return codecs.getincrementaldecoder("utf-8-sig")().decode(raw)
-
-
-def _number(column: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not value >= 0:
-        raise ValueError(f"{column} must be a number of at least 0, such as 1.5e-3; got {text!r}")
+def _number(sheet: Sheet, row: Row, column: str) -> float | None:
+    value = sheet.number(row, column)
+    if value is not None and value < 0:
+        raise ValueError(f"{column} must be at least 0, got {value}")
     return value
 
 
-def _whole(column: str, text: str) -> int:
-    if not re.fullmatch(r"\d+(\.0)?", text):
-        raise ValueError(f"{column} must be a whole number, in digits only; got {text!r}")
-    return int(text.removesuffix(".0"))
+def _whole(sheet: Sheet, row: Row, column: str) -> int:
+    text = sheet.cell(row, column)
+    if re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text) and (
+        column == "max_evals" or not text.endswith("000")
+    ):
+        return int(re.sub("[.,]", "", text))  # the marks can only set thousands apart
+    plain = sheet.plain(column, text) or "nan"
+    # A float would round a large seed.
+    if not (0 <= float(plain) < 1e20 and len(plain) < 50 and Decimal(plain) == int(Decimal(plain))):
+        raise ValueError(f"{column} must be a whole number, got {checks.shown(text)}")
+    return int(Decimal(plain))
 
 
-def _parse(cells: dict[str, str]) -> Run:
-    version = re.fullmatch(r"v(\d+)-[0-9a-f]{12}", cells["setup"])
+def _parse(sheet: Sheet, row: Row) -> Run:
+    algorithm, problem = (sheet.cell(row, column) for column in ("algorithm", "problem"))
+    setup = sheet.cell(row, "setup").lower()
+    version = re.fullmatch(r"v(\d{1,9})-[0-9a-f]{12}", setup)
     if version is None:
-        raise ValueError(f"setup must be v{VERSION}- and 12 hex digits, got {cells['setup']!r}")
+        raise ValueError(f"setup must be v{VERSION}- and 12 hex digits, got {checks.shown(setup)}")
     if int(version[1]) != VERSION:
         raise ValueError(f"its format version is {version[1]}, and this moeadx reads {VERSION}")
-    igd, igd_plus, hypervolume = (_number(c, cells[c]) if cells[c] else None for c in INDICATORS)
+    if not (algorithm and problem):
+        raise ValueError("it must name an algorithm and a problem")
+    seed, pop_size, max_evals = (_whole(sheet, row, column) for column in Run._fields[2:5])
+    seconds, igd, igd_plus, hypervolume = (_number(sheet, row, c) for c in Run._fields[5:9])
+    time = math.nan if seconds is None else seconds
     return Run(
-        cells["algorithm"].removeprefix("'"),
-        cells["problem"].removeprefix("'"),
-        _whole("seed", cells["seed"]),
-        _whole("pop_size", cells["pop_size"]),
-        _whole("max_evals", cells["max_evals"]),
-        _number("seconds", cells["seconds"]),
-        igd,
-        igd_plus,
-        hypervolume,
-        cells["setup"],
+        algorithm, problem, seed, pop_size, max_evals, time, igd, igd_plus, hypervolume, setup
     )
 
 
-def read(path: Path) -> list[Run]:
+def _runs(sheet: Sheet) -> Iterator[tuple[Run, Row]]:
     """Leaves out a last line that a kill cut short; refuses any other damage."""
-    try:
-        text = _decode(path.read_bytes())
-    except UnicodeDecodeError as error:
-        raise ValueError(f"the study file {path} must be UTF-8 or UTF-16 text: {error}") from None
-    delimiter = max(",;\t", key=text.lstrip().partition("\n")[0].count)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
-    try:
-        rows = [
-            (reader.line_num, [c.strip() for c in row]) for row in reader if "".join(row).strip()
-        ]
-    except csv.Error as error:
-        raise ValueError(f"the study file {path} is not CSV: {error}") from None
-    if not rows:
-        return []
-    header = [name.lower() for name in rows[0][1]]
-    if sorted(filter(None, header)) != sorted(Run._fields):
-        raise ValueError(
-            f"the study file {path} must start with the columns {','.join(Run._fields)}; "
-            f"got {','.join(header)[:200]}"
-        )
-    runs: dict[tuple[str, str, int], Run] = {}
-    for line, row in rows[1:]:
+    seen: dict[tuple[str, str, int], Run] = {}
+    for row in sheet.rows():
         try:
-            run = _parse(dict(zip(header, row + [""] * len(header), strict=False)))
-            if any(row[len(header) :]) or runs.setdefault(run[:3], run) != run:
-                raise ValueError("it has too many cells, or contradicts an earlier line")
+            run = _parse(sheet, row)
         except ValueError as error:
-            if line != rows[-1][0] or text.endswith(("\n", "\r")):
-                raise ValueError(f"the study file {path}, line {line}: {error}") from None
-    return list(runs.values())
+            if row.end == len(sheet.text) and not sheet.text.endswith(("\n", "\r")):
+                sheet.drop_last(row)
+                return
+            raise sheet.error(row, error) from None
+        if run[:3] not in seen:
+            seen[run[:3]] = run
+            yield run, row
+        elif seen[run[:3]] != run:
+            raise sheet.error(row, "it contradicts an earlier line of the same run")
+
+
+def read(path: Path, labels: Collection[str] = ()) -> list[Run]:
+    """The `labels` that it is expected to hold tell code pages apart."""
+    path.stat()  # a file that is missing is an error here
+    sheet = _open(path, labels)
+    runs = [run for run, _ in _runs(sheet)]
+    encoding = sheet.dialect.encoding
+    unsure = {label for run in runs for label in run[:2] if not label.isascii()} - {*labels}
+    if encoding.is_guess and unsure:
+        checks.warn(
+            f"{sheet.what} is not UTF-8, and was read as {encoding.name}. If {min(unsure)!r} looks "
+            "wrong, save it as CSV UTF-8."
+        )
+    return runs
+
+
+def write(path: Path, runs: list[Run]) -> None:
+    """In this order. The file keeps its dialect, its title, its comments and other columns."""
+    sheet = _open(path, {label for run in runs for label in run[:2]})
+    dialect, header = sheet.dialect, sheet.header
+    if header is None:
+        lines = [line_of(row, dialect) for row in [Run._fields, *runs]]
+        write_text(path, "".join(lines), dialect.encoding)
+        return
+    old = {run[:3]: (run, row) for run, row in _runs(sheet)}
+    above, end = {}, header.end  # the comments and empty lines above each row move with it
+    for row in sheet.rows():
+        above[row.line], end = sheet.text[end : row.start], row.end
+    lines = [sheet.text[: header.end].rstrip("\r\n"), dialect.newline]
+    for run in runs:
+        before, cells = None, [""] * len(sheet.names)
+        if run[:3] in old:
+            before, row = old[run[:3]]
+            cells = row.cells
+            lines.append(above[row.line])
+        for k, place in enumerate(sheet.places(Run._fields).values()):
+            if place is not None and (before is None or repr(before[k]) != repr(run[k])):
+                cells[place] = write_cell(run[k], dialect)
+        lines += [join_cells(cells, dialect), dialect.newline]
+    write_text(path, "".join(lines) + sheet.text[end:], dialect.encoding)
+
+
+@functools.lru_cache(maxsize=1)
+def _appender(path: Path) -> Appender:
+    """Kept from one row to the next, which spares reading the file for each."""
+    return Appender(path, _open)
+
+
+def append(path: Path, run: Run) -> None:
+    _appender(path.absolute()).append(run._asdict())

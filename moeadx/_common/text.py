@@ -1,0 +1,95 @@
+"""Reading a text file in whichever encoding an editor or a spreadsheet saved it."""
+
+import codecs
+import locale
+import stat
+from collections.abc import Collection
+from pathlib import Path
+from typing import NamedTuple
+
+_MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+}
+_CODE_PAGES = (
+    *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
+    *("cp932", "gbk", "cp949", "cp950", "mac_roman", "cp850"),
+)
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SAMPLE = 2**20  # bytes by which a code page is judged
+
+
+class Encoding(NamedTuple):
+    name: str = "utf-8"
+    mark: bytes = b""
+
+    @property
+    def is_guess(self) -> bool:
+        """Nothing in a file says which code page it is in."""
+        return not self.name.startswith("utf")
+
+
+class Text(NamedTuple):
+    content: str
+    encoding: Encoding
+    is_whole: bool  # false if it ends in half a character, or in the zeros that a crash leaves
+
+
+def read_text(path: Path, what: str, limit: int, words: Collection[str] = ()) -> Text:
+    """`what` names the file in errors. The `words` expected in it tell code pages apart."""
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise ValueError(f"{what} must be an ordinary file")
+    if status.st_size > limit:
+        raise ValueError(f"{what} has {status.st_size:,} bytes; at most {limit >> 20} MiB are read")
+    raw = path.read_bytes()
+    if raw.startswith(_WORKBOOKS):
+        raise ValueError(f"{what} is a workbook or an archive; save it as text, such as CSV UTF-8")
+    encoding = _marked(raw)
+    body = raw[len(encoding.mark) :]
+    decoder = codecs.getincrementaldecoder(encoding.name)()
+    try:
+        content = decoder.decode(body)
+        leftover = decoder.getstate()[0]
+        is_unicode = not (leftover and encoding == Encoding() and content.isascii())
+    except UnicodeDecodeError as error:
+        if encoding != Encoding():
+            line = body[: error.start].decode(encoding.name).count("\n") + 1
+            raise ValueError(f"{what}, line {line}: it is not valid {encoding.name}") from None
+        is_unicode = False
+    if not is_unicode:
+        encoding, leftover = Encoding(_code_page(body[:_SAMPLE], words)), b""
+        # Bytes that the code page lacks survive a rewrite of the file.
+        content = body.decode(encoding.name, "surrogateescape")
+    kept = content[:-_SAMPLE] + content[-_SAMPLE:].rstrip("\0\x1a")
+    if "\0" in kept:
+        line = kept.count("\n", 0, kept.index("\0")) + 1
+        raise ValueError(f"{what}, line {line}: it is not text, since it has a zero byte")
+    return Text(kept, encoding, not leftover and len(kept) == len(content))
+
+
+def _marked(raw: bytes) -> Encoding:
+    for mark, name in _MARKS.items():
+        if raw.startswith(mark):
+            return Encoding(name, mark)
+    # Without a mark, UTF-16 shows by the zero half of each ASCII character.
+    start = raw[:4096].rstrip(b"\0")
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 8:
+        return Encoding("utf-16-le" if odd > even else "utf-16-be")
+    return Encoding()
+
+
+def _code_page(sample: bytes, words: Collection[str]) -> str:
+    """The one that spells most of the words; this computer's own, then Windows-1252, on a tie."""
+    own = codecs.lookup(locale.getencoding()).name
+    telling = [word.casefold() for word in words if not word.isascii()][:200]
+
+    def spelt(name: str) -> int:
+        text = sample.decode(name, "replace").casefold() if telling else ""
+        return sum(word in text for word in telling)
+
+    return max([own] * own.startswith("cp") + list(_CODE_PAGES), key=spelt)
