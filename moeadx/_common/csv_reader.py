@@ -169,7 +169,9 @@ class Sheet:
         """The header's places by name: as written, typed again, and with a unit added."""
         tables: list[dict[str, list[int]]] = [{}, {}, {}]
         for place, name in enumerate(self.names):
-            for table, key in zip(tables, (name, _key(name), _key(_UNIT.sub("", name))), strict=True):
+            for table, key in zip(
+                tables, (name, _key(name), _key(_UNIT.sub("", name))), strict=True
+            ):
                 table.setdefault(key, []).append(place)
         return tables
 

@@ -39,7 +39,9 @@ def write_text(path: Path, text: str, encoding: Encoding) -> None:
 
 
 def _can_spell(text: str, encoding: Encoding) -> bool:
-    return not encoding.is_guess or text.encode(encoding.name, "replace").decode(encoding.name) == text
+    return (
+        not encoding.is_guess or text.encode(encoding.name, "replace").decode(encoding.name) == text
+    )
 
 
 def _stamp(path: Path) -> tuple[int, int, int]:
@@ -89,9 +91,16 @@ class Appender:
         for name, place in places.items():
             if place is not None:
                 row[place] = values[name]
-        line = line_of(row + [values[name] for name in new], dialect)
-        if new or (dialect.encoding.is_guess and not _can_spell("".join(essential), dialect.encoding)):
-            write_text(self._path, _widened(self._read(self._path), new) + line, dialect.encoding)
+        # New columns go before the last of `cells`, if that is the file's last too.
+        at = len(row) - (list(places.values())[-1] == len(row) - 1)
+        row[at:at] = [values[name] for name in new]
+        line = line_of(row, dialect)
+        if new or (
+            dialect.encoding.is_guess and not _can_spell("".join(essential), dialect.encoding)
+        ):
+            write_text(
+                self._path, _widened(self._read(self._path), new, at) + line, dialect.encoding
+            )
             self._sheet = None
         else:
             self._write(line, dialect.encoding)
@@ -114,7 +123,7 @@ class Appender:
                 self._synced = time.monotonic()
 
 
-def _widened(sheet: Sheet, names: list[str]) -> str:
+def _widened(sheet: Sheet, names: list[str], at: int) -> str:
     """The file's text with more columns, and all else as it was."""
     dialect, text = sheet.dialect, sheet.text
     if sheet.header is None:
@@ -122,6 +131,7 @@ def _widened(sheet: Sheet, names: list[str]) -> str:
     parts, done = [], 0
     for row in [sheet.header, *sheet.rows()]:
         added = [write_cell(name, dialect) if row is sheet.header else "" for name in names]
-        parts += [text[done : row.start], join_cells(row.cells + added, dialect), dialect.newline]
+        cells = row.cells[:at] + added + row.cells[at:]
+        parts += [text[done : row.start], join_cells(cells, dialect), dialect.newline]
         done = row.end
     return "".join(parts) + text[done:]

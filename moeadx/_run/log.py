@@ -11,7 +11,6 @@ from moeadx._common.csv_cells import read_value
 from moeadx._common.csv_reader import MAX_BYTES, Row, Sheet, is_blank
 from moeadx._common.csv_writer import Appender
 from moeadx._core import Floats
-from moeadx._model.kinds.items import Items
 from moeadx._model.settings import Settings
 from moeadx._model.variables import OutsideBounds
 
@@ -51,12 +50,6 @@ class Log:
         self._error = "error"  # which is also a popular name for an objective
         while self._error in self._inputs or self._error in self._measured:
             self._error = "failure" if self._error == "error" else f"{self._error} reason"
-        self._worded: set[str] = set()  # columns whose cells are labels, not numbers
-        self._words: list[str] = []
-        for field in variables.fields:
-            if isinstance(field.kind, Items):
-                self._worded.update(field.labels)
-                self._words += [item for item in field.kind.items if isinstance(item, str)]
         self._side: set[str] = set()
         self._appenders = [Appender(file, self.sheet) for file in (path, self._spare)]
         self._lock, self._said = threading.Lock(), set[str]()
@@ -71,10 +64,11 @@ class Log:
 
     def sheet(self, path: Path) -> Sheet:
         required = self.header[:-1]
-        numeric = [name for name in required if name not in self._worded]
+        numeric = [name for name in required if name not in self._variables.labels]
         if not self._outputs.objectives:
             numeric += [f"f{k + 1}" for k in range(checks.MAX_OBJECTIVES)]
-        sheet = Sheet(path, "the log", required, numeric, self._words)
+        words = {word for labels in self._variables.labels.values() for word in labels[:1000]}
+        sheet = Sheet(path, "the log", required, numeric, sorted(words))
         for name in self._one_too_many():
             if sheet.header and name not in required and name in sheet.names:
                 raise sheet.error(sheet.header, f"it is of a larger problem, since it has {name}")
@@ -152,7 +146,7 @@ class Log:
     def _design(self, sheet: Sheet, row: Row) -> Floats:
         cells = {name: sheet.cell(row, name) for name in self._variables.columns}
         for name, text in cells.items():
-            if name not in self._worded:
+            if name not in self._variables.labels:
                 cells[name] = sheet.plain(name, text) or text
         return self._variables.from_cells(cells)
 
