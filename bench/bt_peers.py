@@ -1,32 +1,39 @@
-"""The CMA paper's two baselines that are not MOEA/D: NSGA-II/DE from pymoo, MO-CMA-ES from DEAP.
+"""The CMA paper's other rivals: NSGA-II/DE from pymoo, MO-CMA-ES from DEAP, and `cma` with K = N.
 
     python -m bench.bt_peers [--runs 20] [--budget-share 1] [--problems BT1 BT6]
 
-At the paper's budgets these take many hours. `cma` runs beside them on the same budget.
+At the paper's budgets these take many hours. `cma` runs beside them on the same budget. It updates
+docs/data/bt-peers.csv.
 """
 
 import argparse
+from collections.abc import Iterator
 
 import numpy as np
 
 import moeadx
-from bench import papers, peers, published
-from bench.report import table
+from bench import paper_data, papers, peers
+from moeadx.study import Run, Study
 
 
-def mean_igds(problem: moeadx.problems.Problem, size: int, budget: int, runs: int) -> list[float]:
+def measure(problem: moeadx.problems.Problem, size: int, budget: int, runs: int) -> Iterator[Run]:
+    def ours(seed: int, **options: float) -> np.ndarray:
+        cma = moeadx.algorithms.cma(**options)
+        result = moeadx.minimize(problem, algorithm=cma, pop_size=size, max_evals=budget, rng=seed)
+        return result.population.F
+
     wrapped = peers.pymoo_problem(problem, problem.bounds, problem.n_obj)
-    options = {"algorithm": "cma", "pop_size": size, "max_evals": budget}
-    solvers = (
-        lambda seed: moeadx.minimize(problem, rng=seed, **options).population.F,
-        lambda seed: peers.pymoo("nsga2-de", wrapped, size, budget, seed),
-        lambda seed: peers.deap_mo_cma_es(problem, problem.bounds, size, budget, seed),
-    )
+    solvers = {
+        "cma": ours,
+        "cma with K = N": lambda seed: ours(seed, cma_groups=1.0),
+        "nsga2-de": lambda seed: peers.pymoo("nsga2-de", wrapped, size, budget, seed),
+        "mo-cma-es": lambda seed: peers.deap_mo_cma_es(problem, problem.bounds, size, budget, seed),
+    }
     front = problem.pareto_front()
-    return [
-        np.mean([moeadx.indicators.igd(solve(seed), front) for seed in range(1, runs + 1)])
-        for solve in solvers
-    ]
+    for name, solve in solvers.items():
+        for seed in range(1, runs + 1):
+            igd = moeadx.indicators.igd(solve(seed), front)
+            yield Run(name, problem.name, seed, size, budget, 0.0, igd, None, None, "")
 
 
 def main() -> None:
@@ -37,16 +44,12 @@ def main() -> None:
     parser.add_argument("--budget-share", type=float, default=1.0)
     parser.add_argument("--problems", nargs="+", choices=cases, default=list(cases))
     options = parser.parse_args()
-
-    def row(name: str) -> list[str]:
+    paper = "cma" if options.budget_share == 1 else None
+    for name in options.problems:
         problem, size, budget, _ = cases[name]
-        ours = mean_igds(problem, size, int(options.budget_share * budget), options.runs)
-        theirs = (published.means("cma")[name][key] for key in ("cma", "nsga2-de", "mo-cma-es"))
-        return [name, *(f"{a:.3g} / {b:.3g}" for a, b in zip(ours, theirs, strict=True))]
-
-    table(
-        ["Mean IGD, ours / published", "cma", "NSGA-II/DE", "MO-CMA-ES"], map(row, options.problems)
-    )
+        study = Study(measure(problem, size, int(options.budget_share * budget), options.runs))
+        paper_data.update("bt-peers", paper_data.summarise(study, "cma", paper))
+    paper_data.print_summary("bt-peers", "cma")
 
 
 if __name__ == "__main__":

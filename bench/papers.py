@@ -1,7 +1,8 @@
 """Reruns a paper's comparison at its settings and run count, beside its published figures.
 
-    python -m bench.papers dyts
+    python -m bench.papers dyts [--runs 5] [--algorithms dyts de] [--problems UF WFG4]
 
+It updates docs/data/NAME.csv, and prints a summary of that file; with `--runs 0`, only the summary.
 Finished runs are kept in bench/results, so a stopped comparison resumes.
 """
 
@@ -11,18 +12,18 @@ from pathlib import Path
 from typing import Any
 
 import moeadx
-from bench import published
-from bench.report import geometric_mean, table
+from bench import paper_data
 from moeadx import algorithms as a
 from moeadx.problems import Problem, get
 from moeadx.study import Study
 
 RESULTS = Path(__file__).with_name("results")
+PRINTED_K = 0.5  # the DYTS and LSIAS papers give their rival FRRMAB this sign
 
 
 @dataclass
 class Comparison:
-    paper: str
+    paper: str | None  # whose published means go beside ours
     runs: int
     algorithms: dict[str, moeadx.Algorithm]  # the paper's own comes first
     # For each problem: population, evaluations and the hypervolume's reference point.
@@ -32,14 +33,18 @@ class Comparison:
     indicators: tuple[str, ...] = ("igd", "hypervolume")
 
 
-def suite(family: str, **options: int) -> list[Problem]:
-    return [get(name, **options) for name in moeadx.problems.names() if name.startswith(family)]
+def suite(prefix: str, **options: int) -> list[Problem]:
+    return [get(name, **options) for name in moeadx.problems.names() if name.startswith(prefix)]
 
 
-def sized(family: str, two: int, three: int, max_evals: int = 300_000) -> list[Any]:
+def family(problem: Problem) -> str:
+    return next(name for name in paper_data.SUITES if problem.name.startswith(name))
+
+
+def sized(prefix: str, two: int, three: int, max_evals: int = 300_000) -> list[Any]:
     """The population goes by the number of objectives; three objectives always get 300,000."""
     return [
-        (p, two, max_evals, 2) if p.n_obj == 2 else (p, three, 300_000, 2) for p in suite(family)
+        (p, two, max_evals, 2) if p.n_obj == 2 else (p, three, 300_000, 2) for p in suite(prefix)
     ]
 
 
@@ -52,7 +57,7 @@ def comparisons() -> dict[str, Comparison]:
     five = [get(f"WFG{n}", n_obj=5, n_position=8) for n in (1, 8, 9)]
     ira_problems = sized("UF", 300, 600) + sized("LZ09", 300, 600, 150_000)
     lsias_problems = (
-        [(p, 100, 25_000, 2) for p in suite("ZDT")]
+        [(p, 100, 25_000, 2) for p in suite("ZDT", n_var=10)]  # the paper gives no number
         + [(p, 300, 300_000, 1 if p.name == "DTLZ1" else 2) for p in suite("DTLZ")]
         + sized("UF", 300, 300)
     )
@@ -76,13 +81,13 @@ def comparisons() -> dict[str, Comparison]:
         "dyts": Comparison(
             "dyts",
             31,
-            named("dyts", "de", "frrmab", "gra", "ira"),
+            named("dyts", "de", "frrmab", "gra", "ira") | {"frrmab": a.frrmab(k=PRINTED_K)},
             sized("UF", 300, 600) + [(p, 100, 25_000, [3, 5]) for p in suite("WFG", n_position=18)],
             front_size=10_000,
         ),
         "ira": Comparison("ira", 51, named("ira", "de", "dra", "gra", "ir"), ira_problems),
         "ira-variants": Comparison(
-            "ira",
+            None,
             51,
             {
                 "ira": a.ira(),
@@ -98,9 +103,8 @@ def comparisons() -> dict[str, Comparison]:
             30,
             {
                 "lsias": a.lsias(),
-                **{
-                    name: a.get(name, neighbors=30) for name in ("de", "frrmab", "stm", "ucb-tuned")
-                },
+                **{name: a.get(name, neighbors=30) for name in ("de", "stm")},
+                **{n: a.get(n, neighbors=30, k=PRINTED_K) for n in ("frrmab", "ucb-tuned")},
                 "dra": a.dra(neighbors=30, max_replacements=2),
                 "agr": a.agr(neighbors=30, neighbor_probability=0.9, max_replacements=2),
             },
@@ -120,7 +124,7 @@ def comparisons() -> dict[str, Comparison]:
         "cma": Comparison(
             "cma",
             20,
-            {"cma": a.cma(), "de": a.cma(cma_groups=None), "cma with K = N": a.cma(cma_groups=1.0)},
+            {"cma": a.cma(), "de": a.cma(cma_groups=None)},
             [
                 (p, 100 if p.n_obj == 2 else 300, bt_budget.get(p.name, 10**6), 2)
                 for p in suite("BT")
@@ -130,15 +134,20 @@ def comparisons() -> dict[str, Comparison]:
     }
 
 
-def run(name: str, comparison: Comparison, runs: int, workers: int) -> Study:
+def run(name: str, comparison: Comparison, options: argparse.Namespace) -> Study:
     RESULTS.mkdir(exist_ok=True)
+    cases = [
+        case
+        for case in comparison.problems
+        if not options.problems or {case[0].name, family(case[0])} & set(options.problems)
+    ]
     problems, pop_sizes, budgets, points = (
-        {case[0].name: case[column] for case in comparison.problems} for column in range(4)
+        {case[0].name: case[column] for case in cases} for column in range(4)
     )
     return moeadx.study.run(
-        comparison.algorithms,
+        {label: comparison.algorithms[label] for label in options.algorithms},
         problems,
-        runs,
+        comparison.runs if options.runs is None else options.runs,
         pop_size=pop_sizes,
         max_evals=budgets,
         reference_point=points,
@@ -146,39 +155,8 @@ def run(name: str, comparison: Comparison, runs: int, workers: int) -> Study:
         indicators=comparison.indicators,
         measure="population",
         path=RESULTS / f"{name}.csv",
-        workers=workers,
+        workers=options.workers,
     )
-
-
-def beside_published(study: Study, paper: str, indicator: str) -> None:
-    theirs = published.means(paper, indicator)
-    if not theirs:
-        return
-    names = [name for name in study.algorithms if name in next(iter(theirs.values()))]
-    ours = {p: {n: study.values(n, p, indicator).mean() for n in names} for p in study.problems}
-    digits = ".3g" if indicator == "igd" else ".4f"
-    rows = [[p, *(f"{ours[p][n]:{digits}} / {theirs[p][n]:{digits}}" for n in names)] for p in ours]
-    for family in ("ZDT", "DTLZ", "UF", "WFG", "LZ09", "BT") if indicator == "igd" else ():
-        members = [p for p in ours if p.startswith(family)]
-        if members:
-            ratios = (geometric_mean(ours[p][n] / theirs[p][n] for p in members) for n in names)
-            rows.append([f"**{family}, ratio**", *(f"**{ratio:.2f}**" for ratio in ratios)])
-    table([f"Mean {indicator}, ours / published", *names], rows)
-
-
-def beside_win_counts(study: Study, numbers: list[str]) -> None:
-    ours = {indicator: study.win_counts(indicator) for indicator in ("igd", "hypervolume")}
-    rows = [
-        [number, name]
-        + [
-            "/".join(map(str, counts[indicator][name]))
-            for indicator in ours
-            for counts in (ours, published.WIN_COUNTS[number])
-        ]
-        for number in numbers
-        for name in published.WIN_COUNTS[number]["igd"]
-    ]
-    table(["Table", "Rival", "IGD, ours", "published", "Hypervolume, ours", "published"], rows)
 
 
 def main() -> None:
@@ -186,15 +164,19 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("comparison", choices=known)
     parser.add_argument("--runs", type=int, help="fewer than the paper's")
+    parser.add_argument("--algorithms", nargs="+", help="only these")
+    parser.add_argument("--problems", nargs="+", help="only these problems or suites")
     parser.add_argument("--workers", type=int, default=-1)
     options = parser.parse_args()
-    comparison = known[options.comparison]
-    study = run(options.comparison, comparison, options.runs or comparison.runs, options.workers)
-    for indicator in comparison.indicators:
-        print(f"\n{study.table(indicator)}", end="")
-        beside_published(study, comparison.paper, indicator)
-    if comparison.win_tables:
-        beside_win_counts(study, comparison.win_tables)
+    name, comparison = options.comparison, known[options.comparison]
+    labels = list(comparison.algorithms)
+    options.algorithms = options.algorithms or labels
+    if not set(options.algorithms) <= set(labels):
+        parser.error(f"--algorithms must be among {labels}, got {options.algorithms}")
+    if options.runs != 0:
+        study = run(name, comparison, options)
+        paper_data.update(name, paper_data.summarise(study, labels[0], comparison.paper))
+    paper_data.print_summary(name, labels[0], comparison.win_tables)
 
 
 if __name__ == "__main__":

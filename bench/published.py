@@ -1,6 +1,8 @@
 """The papers' own figures."""
 
 import tomllib
+from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 # FRRMAB paper: on how many problems each rival was (better than, worse than, like) FRRMAB.
@@ -29,6 +31,11 @@ WIN_COUNTS = {
 }
 
 
+def win_counts(tables: Iterable[str], indicator: str) -> dict[str, tuple[int, int, int]]:
+    return {name: row for number in tables for name, row in WIN_COUNTS[number][indicator].items()}
+
+
+@cache
 def means(paper: str, indicator: str = "igd") -> dict[str, dict[str, float]]:
     """By problem, then by algorithm; empty if the paper prints none."""
     papers = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
