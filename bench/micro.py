@@ -12,7 +12,7 @@ import numpy as np
 
 import moeadx
 from bench import functions
-from bench.reference import Reference, bandits, decomposition
+from bench.reference import PAPERS, Reference, bandits, decomposition
 from bench.report import in_turn, ratio, table
 from moeadx._common import simplex
 from moeadx._core import probes
@@ -106,7 +106,10 @@ def window(decay: float | None = None) -> Contest:
 def loop() -> Contest:
     """Set-up is left out of the reference's time, but not out of the core's."""
     problem, frrmab, budget = moeadx.problems.get("UF1"), moeadx.algorithms.frrmab(), 30_000
-    runs = [Reference(frrmab, problem.bounds.tolist(), WEIGHTS.tolist(), seed) for seed in range(4)]
+    runs = [
+        Reference(PAPERS["frrmab"], problem.bounds.tolist(), WEIGHTS.tolist(), seed)
+        for seed in range(4)
+    ]
 
     def core(seed: int) -> float:
         result = moeadx.minimize(

@@ -4,5 +4,6 @@ Nothing is cached or reordered for speed. The tests hold the compiled core to it
 """
 
 from .loop import Reference
+from .settings import PAPERS
 
-__all__ = ["Reference"]
+__all__ = ["PAPERS", "Reference"]

@@ -8,9 +8,10 @@ import numpy as np
 
 
 class Model:
-    def __init__(self, subproblem: int, mean: Sequence[float]) -> None:
+    def __init__(self, subproblem: int, mean: Sequence[float], sigma: float = 0.5) -> None:
         n = len(mean)
-        self.subproblem, self.mean, self.sigma, self.generation = subproblem, np.array(mean), 0.5, 0
+        self.subproblem, self.mean, self.sigma = subproblem, np.array(mean), sigma
+        self.generation = 0
         self.covariance, self.path, self.sigma_path = np.eye(n), np.zeros(n), np.zeros(n)
         self.size = 4 + int(3 * math.log(n))
 
@@ -19,6 +20,12 @@ class Model:
         variances, axes = np.linalg.eigh(self.covariance)
         normal = np.array([[rng.gauss(0, 1) for _ in self.mean] for _ in range(self.size)])
         return (self.mean + self.sigma * (normal * np.sqrt(variances)) @ axes.T).tolist()
+
+    def shortened(self, x: Sequence[float], whitening: np.ndarray) -> np.ndarray:
+        """For `cma_shorten`: the incumbent, moved in until it is no further than a long sample."""
+        n, step = len(self.mean), np.array(x) - self.mean
+        length, longest = np.linalg.norm(whitening @ step) / self.sigma, n**0.5 + 2 * n / (n + 2)
+        return self.mean + step * longest / max(length, longest)
 
     def update(self, ranked: list[Sequence[float]], whitening: np.ndarray | None = None) -> None:
         """Eqs. 14 to 16, for the samples and the incumbent, best first."""

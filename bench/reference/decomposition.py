@@ -7,10 +7,14 @@ from collections.abc import Callable, Iterable, Sequence
 Vector = Sequence[float]
 
 
-def scalarize(kind: str, f: Vector, weight: Vector, ideal: Vector, least: float) -> float:
+def scalarize(
+    kind: str, f: Vector, weight: Vector, ideal: Vector, least: float, augmentation: float = 0.0
+) -> float:
     """FRRMAB paper, eq. 9; DYTS paper, eq. 2; the weighted sum; and PBI with theta = 5."""
     weight = [w if w > 0 else least for w in weight]
     offsets = [max(value - best, 0.0) for value, best in zip(f, ideal, strict=True)]
+    if augmentation:
+        offsets = [d + augmentation * plain_sum(offsets) for d in offsets]
     if kind == "tchebycheff-divide":
         weight = [1 / w for w in weight]
     elif kind == "pbi":

@@ -5,10 +5,9 @@ import math
 import random
 from collections.abc import Callable, Sequence
 
-from moeadx import Algorithm
-
-from . import bandits, decomposition, variation
+from . import auto, bandits, decomposition, variation
 from .cma import Model
+from .settings import Settings
 from .variation import Bounds, Vector
 
 
@@ -20,14 +19,10 @@ class Reference:
     """Runs moead, de, dra, frrmab, lsias, dyts, gra, ira and cma, on unscaled objectives."""
 
     def __init__(
-        self, algorithm: Algorithm, bounds: Bounds, weights: list[Vector], seed: int
+        self, algorithm: Settings, bounds: Bounds, weights: list[Vector], seed: int
     ) -> None:
-        self.a, self.bounds, self.weights, self.rng = (
-            algorithm,
-            bounds,
-            weights,
-            random.Random(seed),
-        )
+        self.a, self.bounds, self.weights = algorithm, bounds, weights
+        self.rng = random.Random(seed)
         self.everyone = range(len(weights))
         self.nearest = [
             sorted(self.everyone, key=lambda j, own=own: round(math.dist(own, weights[j]), 12))
@@ -49,7 +44,9 @@ class Reference:
 
     def value(self, f: Vector, j: int) -> float:
         kind, least = self.a.scalarization, self.a.least_weight
-        return decomposition.scalarize(kind, f, self.weights[j], self.ideal, least)
+        return decomposition.scalarize(
+            kind, f, self.weights[j], self.ideal, least, self.a.augmentation
+        )
 
     def choose_subproblems(self) -> Sequence[int]:
         if self.a.allocation == "dra":
@@ -122,12 +119,19 @@ class Reference:
             x = variation.simulated_binary(*mates, a.crossover_eta, self.rng)
         elif name == "uniform":
             x = variation.uniform_mutation(self.X[i], self.bounds, self.rng)
+        elif name == "gaussian":
+            x = auto.gaussian_step(self.X[i], self.bounds, self.rng)
+        elif name == "reset":
+            x = auto.reset(self.X[i], self.bounds, self.rng)
         else:
-            x = variation.differential(name, self.X[i], mates, scale, a.k, a.cr, self.rng)
+            cr = 0.1 if name == "de/sparse" else a.cr
+            x = variation.differential(name, self.X[i], mates, scale, a.k, cr, self.rng)
         if a.out_of_bounds == "redraw" and name.startswith("de/"):
             x = variation.redraw(x, self.X[i], self.bounds, self.rng)
         elif a.out_of_bounds != "clip-last":
             x = variation.clip(x, self.bounds)
+        if name in ("de/pure", "de/sparse", "gaussian", "reset"):
+            return variation.clip(x, self.bounds)
         return variation.polynomial_mutation(
             x, self.bounds, a.mutation_eta, a.bounded_mutation, self.rng
         )

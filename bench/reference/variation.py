@@ -15,6 +15,10 @@ MATES = {
     "de/random-base/1": 3,
     "sbx": 2,
     "uniform": 0,
+    "de/pure": 2,
+    "de/sparse": 2,
+    "gaussian": 0,
+    "reset": 0,
 }
 
 
@@ -43,7 +47,7 @@ def ranked_mates(pool: Sequence[int], count: int, rng: random.Random) -> list[in
 
 def mutant(operator: str, x: float, r: Vector, f: float, k: float) -> float:
     """FRRMAB paper, section IV-B.1, for one variable."""
-    if operator == "de/rand/1":
+    if operator in ("de/rand/1", "de/pure", "de/sparse"):
         return x + f * (r[0] - r[1])
     if operator == "de/rand/2":
         return x + f * (r[0] - r[1]) + f * (r[2] - r[3])

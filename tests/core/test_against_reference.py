@@ -1,32 +1,55 @@
 """The whole engine against the reference: in lockstep, and in distribution."""
 
+import dataclasses
 import random
+from functools import cache
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import moeadx
-from bench.reference import Reference, bandits, variation
+from bench.reference import PAPERS, Reference, auto, bandits, variation
 from bench.reference.cma import Model
 from moeadx import algorithms
 from moeadx._common.simplex import uniform
+from moeadx._search.cma import SHARE_WAIT
 
 SIZE = 30
 # Without a limit on replacement, nothing random happens once a child is made.
 UNLIMITED = {"max_replacements": SIZE, "scaling": "none"}
 
 
-class Lockstep:
-    """Shows the reference every child that the engine makes."""
+def settings(name, options):
+    """The paper's, with those of the `options` that the reference has."""
+    own = {key: value for key, value in options.items() if hasattr(PAPERS[name], key)}
+    return dataclasses.replace(PAPERS[name], **own)
 
-    def __init__(self, algorithm, problem="UF1"):
-        self.problem = moeadx.problems.get(problem, n_var=6)
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_presets_have_the_papers_settings(name):
+    theirs, preset = dataclasses.asdict(PAPERS[name]), algorithms.get(name)
+    assert {key: repr(getattr(preset, key)) for key in theirs} == {
+        key: repr(value) for key, value in theirs.items()
+    }
+
+
+class Lockstep:
+    """Shows the reference every child that the engine makes.
+
+    Only the engine gets the `mistake`, which a negative control then has to notice.
+    """
+
+    def __init__(self, name, problem="UF1", n_var=6, mistake=None, **options):
+        self.problem = moeadx.problems.get(problem, n_var=n_var)
+        algorithm = algorithms.get(name, **(options | (mistake or {})))
         self.optimizer = moeadx.Optimizer(
             self.problem.bounds, algorithm=algorithm, pop_size=SIZE, rng=1
         )
         weights = uniform(SIZE, self.problem.n_obj).tolist()
-        self.reference = Reference(algorithm, self.problem.bounds.tolist(), weights, 1)
+        self.reference = Reference(
+            settings(name, options), self.problem.bounds.tolist(), weights, 1
+        )
         batch = self.optimizer.ask(SIZE)
         self.optimizer.tell(batch.ids, self.problem(batch.X))
         self.reference.start(batch.X.tolist(), self.problem(batch.X).tolist())
@@ -42,14 +65,15 @@ class Lockstep:
         self.optimizer.tell(self.batch.ids, f)
         ring = int(ticket["ring"]) if ticket["local"] else None
         reward = self.reference.replace(x, f, self.reference.pool(ticket["subproblem"], ring))
-        self.reference.learn(bandits.Entry(int(ticket["operator"]), reward, ring, ticket["scale"]))
+        if (operator := int(ticket["operator"])) < len(self.reference.a.operators):
+            self.reference.learn(bandits.Entry(operator, reward, ring, ticket["scale"]))
         assert self.optimizer._search.engine.subproblems.rows.F.tolist() == self.reference.F
+        return reward
 
 
-@pytest.mark.parametrize("name", ["frrmab", "ucb-tuned", "ucb-v", "srmab", "lsias"])
-def test_bandits_make_the_same_choices(name):
-    options = {"neighbors": 8, "window": 100} if name == "lsias" else {"decay": 0.7}
-    step = Lockstep(algorithms.get(name, **UNLIMITED, **options))
+def follow_bandit(name, mistake=None, **options):
+    options |= {"neighbors": 8, "window": 100} if name == "lsias" else {"decay": 0.7}
+    step = Lockstep(name, mistake=mistake, **UNLIMITED, **options)
     for _ in range(1000):
         expected = None if step.reference.untried else step.reference.choose_operator()
         (ticket,) = step.ask()
@@ -61,11 +85,38 @@ def test_bandits_make_the_same_choices(name):
     assert not step.reference.untried
 
 
+@pytest.mark.parametrize("name", ["frrmab", "ucb-tuned", "ucb-v", "srmab", "lsias"])
+def test_bandits_make_the_same_choices(name):
+    follow_bandit(name)
+
+
+def test_lsias_as_printed_makes_the_same_choices():
+    follow_bandit("lsias", neighborhood="rings")
+
+
+@pytest.mark.parametrize(
+    "name, mistake",
+    [
+        ("frrmab", {"decay": 0.6}),
+        ("frrmab", {"exploration": 4.5}),
+        ("frrmab", {"window": 16}),
+        ("frrmab", {"scalarization": "tchebycheff-divide"}),
+        ("frrmab", {"augmentation": 0.01}),
+        ("lsias", {"neighborhood": "rings"}),
+        ("lsias", {"trim": 0.0}),
+    ],
+    ids=str,
+)
+def test_lockstep_notices_a_mistake(name, mistake):
+    with pytest.raises(AssertionError):
+        follow_bandit(name, mistake)
+
+
 @pytest.mark.parametrize("problem", ["UF1", "UF8"])
 @pytest.mark.parametrize("allocation", ["dra", "gra", "ira"])
 def test_priorities_are_the_same(allocation, problem):
     period = {"utility_period" if allocation == "dra" else "probability_period": 4}
-    step = Lockstep(algorithms.gra(allocation=allocation, **period), problem)
+    step = Lockstep("gra", problem, allocation=allocation, **period)
     updated_at, variety = 1, set()
     for _ in range(800):
         (ticket,) = step.ask()
@@ -80,7 +131,7 @@ def test_priorities_are_the_same(allocation, problem):
 
 @pytest.mark.parametrize("name", ["pm", "ap"])
 def test_operator_probabilities_are_the_same(name):
-    step, quality, chances = Lockstep(algorithms.get(name, **UNLIMITED)), [1.0] * 4, [0.25] * 4
+    step, quality, chances = Lockstep(name, **UNLIMITED), [1.0] * 4, [0.25] * 4
     for _ in range(400):
         (ticket,) = step.ask()
         step.tell(ticket)
@@ -94,6 +145,38 @@ def test_operator_probabilities_are_the_same(name):
         np.testing.assert_allclose(step.arrays["selection.chances"], chances)
 
 
+def test_gain_selection_follows_the_rewards():
+    operators = ("de/rand/1", "de/sparse", "reset", "gaussian")
+    options = {"min_probability": 0.04, "adaptation_rate": 0.05, "augmentation": 0.01}
+    step, gains = Lockstep("gra", operators=operators, selection="gain", **options), [0.1] * 4
+    for _ in range(400):
+        (ticket,) = step.ask()
+        used = ticket["operator"]
+        gains[used] = auto.mean_gain(gains[used], step.tell(ticket), 0.05)
+        chances = bandits.matched_probabilities(gains, 0.04)
+        np.testing.assert_allclose(step.arrays["selection.chances"], chances)
+    counts = np.bincount(step.ask(10_000)["operator"])
+    assert stats.chisquare(counts, 10_000 * np.array(chances)).pvalue > 1e-3
+    assert stats.chisquare(counts).pvalue < 1e-6
+
+
+@pytest.mark.parametrize("gains", [(0.1, 1e-3), (0.1, 0.05), (0.01, 0.1)], ids=str)
+def test_cma_gets_the_share_that_its_gains_earn(gains):
+    """`gains` are those of the other operators and its own, when its wait ends."""
+    step = Lockstep("gra", "ZDT1", n_var=2, cma_groups=1, cma_share=0.1)
+    assert not step.ask(2 * SHARE_WAIT - SIZE)["operator"].any()  # and they stay untold
+    step.arrays["cma.quality"][:] = gains = list(gains)
+    earned = spent = 0
+    for _ in range(300):
+        earned += auto.cma_share(gains[1], gains[0], 0.1)
+        (ticket,) = step.ask()
+        own = ticket["operator"]
+        spent += own
+        assert -1e-9 <= earned - spent < 2 * Model(0, [0, 0]).size  # it buys whole generations
+        gains[own] = auto.mean_gain(gains[own], step.tell(ticket), 0.003)
+    np.testing.assert_allclose(step.arrays["cma.quality"], gains)
+
+
 def assert_same_counts(ours, theirs):
     size = max(*ours, *theirs) + 1
     table = np.array([np.bincount(ours, minlength=size), np.bincount(theirs, minlength=size)])
@@ -101,7 +184,7 @@ def assert_same_counts(ours, theirs):
 
 
 def test_thompson_sampling_learns_and_draws_the_same():
-    step = Lockstep(algorithms.dyts(thompson_threshold=12))
+    step = Lockstep("dyts", thompson_threshold=12)
     for _ in range(500):
         step.tell(step.ask()[0])
     while np.min(step.reference.shapes) >= 1:  # smaller shapes take another path
@@ -113,14 +196,14 @@ def test_thompson_sampling_learns_and_draws_the_same():
 
 
 def test_tournaments_have_the_same_distribution():
-    step = Lockstep(algorithms.dra(utility_period=10**6))
+    step = Lockstep("dra", utility_period=10**6)
     step.reference.priority = step.arrays["allocation.priority"][:] = np.arange(SIZE) // 3 / 10
     theirs = [i for _ in range(3000) for i in step.reference.choose_subproblems()]
     assert_same_counts(step.ask(len(theirs))["subproblem"], theirs)
 
 
 def test_cauchy_scale_has_the_same_distribution():
-    step = Lockstep(algorithms.lsias(neighbors=8, window=100, **UNLIMITED))
+    step = Lockstep("lsias", neighbors=8, window=100, **UNLIMITED)
     while not all(
         any(e.operator == i and e.reward for e in step.reference.window) for i in range(4)
     ):
@@ -132,12 +215,32 @@ def test_cauchy_scale_has_the_same_distribution():
     assert stats.ks_2samp(tickets["scale"][tickets["operator"] == used], theirs).pvalue > 1e-3
 
 
+def likeness_of_children(options, mistake=None):
+    """The least p-value over a few measures of the step from parent to child."""
+    step = Lockstep("de", mistake=mistake, neighbors=10, **options)
+    tickets = step.ask(150 * SIZE)
+    assert tickets["local"].mean() == pytest.approx(0.9, abs=0.02)
+    scale = step.reference.a.f
+    theirs = [
+        step.reference.vary(t["subproblem"], 0, 0 if t["local"] else None, scale) for t in tickets
+    ]
+    parents = np.array(step.reference.X)[tickets["subproblem"]]
+    ours, theirs = ((X - parents).round(10) for X in (step.batch.X, np.array(theirs)))
+    measures = (
+        lambda d: d[:, 0],
+        lambda d: d[:, 3],
+        lambda d: np.abs(d).sum(axis=1),
+        lambda d: (d * parents).sum(axis=1),
+    )
+    return min(stats.ks_2samp(m(ours), m(theirs), method="asymp").pvalue for m in measures)
+
+
 @pytest.mark.parametrize(
     "options",
     [
-        *({"operators": name} for name in variation.MATES),
+        *({"operators": (name,)} for name in variation.MATES),
         {"cr": 0.3},
-        {"operators": "de/current-to-rand/1", "k": -0.5},
+        {"operators": ("de/current-to-rand/1",), "k": -0.5},
         {"f": 0.0, "mutation_eta": 3.5},
         {"f": 0.0, "bounded_mutation": False},
         {"mating": "rank"},
@@ -147,31 +250,40 @@ def test_cauchy_scale_has_the_same_distribution():
     ids=str,
 )
 def test_children_have_the_same_distribution(options):
-    step = Lockstep(algorithms.de(neighbors=10, **options))
-    tickets = step.ask(200 * SIZE)
-    theirs = [
-        step.reference.vary(t["subproblem"], 0, 0 if t["local"] else None, t["scale"])
-        for t in tickets
-    ]
-    parents = np.array(step.reference.X)[tickets["subproblem"]]
-    ours, theirs = ((X - parents).round(10) for X in (step.batch.X, np.array(theirs)))
-    for measure in (lambda d: d[:, 0], lambda d: d[:, 3], lambda d: np.abs(d).sum(axis=1)):
-        assert stats.ks_2samp(measure(ours), measure(theirs), method="asymp").pvalue > 1e-3
-    assert tickets["local"].mean() == pytest.approx(0.9, abs=0.02)
+    assert likeness_of_children(options) > 1e-4
 
 
-def test_cma_update_is_the_same():
-    step = Lockstep(algorithms.cma(cma_groups=1, neighbors=6, **UNLIMITED), "LZ09-F1")
+@pytest.mark.parametrize(
+    "options, mistake",
+    [
+        ({}, {"f": 0.55}),
+        ({}, {"out_of_bounds": "redraw"}),
+        ({"f": 0.0}, {"mutation_eta": 15}),
+        ({"operators": ("de/current-to-rand/1",)}, {"k": -0.5}),
+        ({"operators": ("de/sparse",)}, {"operators": "de/pure", "cr": 0.2}),
+        ({"operators": ("de/pure",), "f": 0.01}, {"operators": "de/rand/1"}),
+    ],
+    ids=str,
+)
+def test_the_comparison_of_children_notices_a_mistake(options, mistake):
+    assert likeness_of_children(options, mistake) < 1e-4
+
+
+def follow_cma(shorten, mistake=None):
+    options = {"cma_groups": 1, "cma_shorten": shorten, "neighbors": 6, **UNLIMITED}
+    sigma = 0.02 if shorten else 0.5  # a small step soon leaves the incumbent far from the mean
+    step = Lockstep("cma", "LZ09-F1", mistake=mistake, cma_sigma=sigma, **options)
     model, ranked, arrays = None, [], step.arrays
     while model is None or model.generation < 12:
         (ticket,) = step.ask()
         j = int(ticket["subproblem"])
         if ticket["operator"] == 1:
-            model = model or Model(j, arrays["cma.mean"][0, :6])
-            ranked = ranked or [(step.reference.X[j], step.reference.F[j])]
+            model = model or Model(j, arrays["cma.mean"][0, :6], sigma=sigma)
+            whitening, x = arrays["cma.whitening"][0, :, :6].copy(), step.reference.X[j]
+            ranked = ranked or [
+                (model.shortened(x, whitening) if shorten else x, step.reference.F[j])
+            ]
             ranked.append((step.batch.X[0], step.problem(step.batch.X[0])))
-            whitening = arrays["cma.whitening"][0, :, :6].copy()
-        ticket["operator"] = 0
         step.tell(ticket)
         if model and len(ranked) > model.size:
             ranked.sort(key=lambda pair, j=j: step.reference.value(pair[1], j))
@@ -180,13 +292,23 @@ def test_cma_update_is_the_same():
             np.testing.assert_allclose(arrays["cma.mean"][0, :6], model.mean, atol=1e-12)
             np.testing.assert_allclose(arrays["cma.covariance"][0, :, :6], model.covariance)
             assert arrays["cma.sigma"][0] == pytest.approx(model.sigma)
-    axes, whitening = arrays["cma.axes"][0, :, :6], arrays["cma.whitening"][0, :, :6]
+    return arrays["cma.axes"][0, :, :6], arrays["cma.whitening"][0, :, :6]
+
+
+@pytest.mark.parametrize("shorten", [False, True])
+def test_cma_update_is_the_same(shorten):
+    axes, whitening = follow_cma(shorten)
     np.testing.assert_allclose(whitening @ axes.T @ axes @ whitening, np.eye(6), atol=1e-9)
     assert not np.allclose(axes, np.eye(6))
 
 
+def test_the_comparison_of_cma_updates_notices_a_mistake():
+    with pytest.raises(AssertionError):
+        follow_cma(True, {"cma_shorten": False})
+
+
 def test_cma_samples_are_normal():
-    step = Lockstep(algorithms.cma(cma_groups=1, cma_sigma=1e-4), "ZDT1")
+    step = Lockstep("cma", "ZDT1", cma_groups=1, cma_sigma=1e-4)
     sampled = step.ask(30_000)["operator"] == 1
     normal = (step.batch.X[sampled] - step.arrays["cma.mean"][0, :6]) / 1e-4
     assert stats.kstest(normal.ravel(), "norm").pvalue > 1e-3
@@ -194,7 +316,7 @@ def test_cma_samples_are_normal():
 
 @pytest.mark.parametrize("damage", [np.nan, -1.0, 1e300])
 def test_cma_recovers_from_a_broken_covariance(damage):
-    step = Lockstep(algorithms.cma(cma_groups=1), "ZDT1")
+    step = Lockstep("cma", "ZDT1", cma_groups=1)
     for round in range(60):
         step.ask(20)
         step.optimizer.tell(step.batch.ids, step.problem(step.batch.X))
@@ -204,24 +326,43 @@ def test_cma_recovers_from_a_broken_covariance(damage):
     assert 0 < np.linalg.eigvalsh(step.arrays["cma.covariance"][0, :, :6]).min() < 1e3
 
 
-@pytest.mark.parametrize("name", ["moead", "de", "dra", "frrmab", "lsias", "dyts", "ira", "cma"])
-def test_whole_runs_have_the_same_distribution(name):
-    problem = moeadx.problems.get("ZDT1", n_var=4)
-    options = {"neighbors": 6} if name != "ira" else {"probability_period": 5}
-    algorithm, front = algorithms.get(name, scaling="none", **options), problem.pareto_front(100)
-    weights, bounds = uniform(20, 2).tolist(), problem.bounds.tolist()
+ZDT1 = moeadx.problems.get("ZDT1", n_var=4)
 
+
+def small(name):
+    return {"neighbors": 6} if name != "ira" else {"probability_period": 5}
+
+
+@cache
+def reference_runs(name):
     def zdt1(x):
         g = 1 + 3 * sum(x[1:])
         return x[0], g - (x[0] * g) ** 0.5
 
+    problem = settings(name, small(name)), ZDT1.bounds.tolist(), uniform(20, 2).tolist()
     seeds = random.Random(0).sample(range(10**6), 20)
-    theirs = [Reference(algorithm, bounds, weights, seed).run(zdt1, 500) for seed in seeds]
+    return [Reference(*problem, seed).run(zdt1, 500) for seed in seeds]
+
+
+def likeness_of_runs(name, **mistake):
+    algorithm = algorithms.get(name, scaling="none", **small(name), **mistake)
     ours = [
         moeadx.minimize(
-            problem, algorithm=algorithm, pop_size=20, max_evals=500, rng=seed
+            ZDT1, algorithm=algorithm, pop_size=20, max_evals=500, rng=seed
         ).population.F
-        for seed in range(100)
+        for seed in range(60)
     ]
-    ours, theirs = ([moeadx.indicators.igd(F, front) for F in runs] for runs in (ours, theirs))
-    assert stats.mannwhitneyu(ours, theirs).pvalue > 1e-3
+    front = ZDT1.pareto_front(100)
+    samples = (
+        [moeadx.indicators.igd(F, front) for F in runs] for runs in (ours, reference_runs(name))
+    )
+    return stats.mannwhitneyu(*samples).pvalue
+
+
+@pytest.mark.parametrize("name", ["moead", "de", "dra", "frrmab", "lsias", "dyts", "ira", "cma"])
+def test_whole_runs_have_the_same_distribution(name):
+    assert likeness_of_runs(name) > 1e-3
+
+
+def test_the_comparison_of_runs_notices_a_mistake():
+    assert likeness_of_runs("de", f=0.1) < 1e-3

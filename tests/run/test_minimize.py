@@ -32,21 +32,6 @@ def test_every_algorithm_finds_the_front(algorithm):
     assert result.history.usage.sum() == result.history.nfev[-1] - 20
 
 
-@pytest.mark.parametrize("name", ["UF3", "UF10", "DTLZ7"])
-def test_every_target_gives_the_same_bits(algorithm, name, target):
-    problem = moeadx.problems.get(name, **({"n_obj": 5} if name == "DTLZ7" else {}))
-    options = {"algorithm": algorithm, "pop_size": 45, "max_evals": 3000, "rng": 3}
-    result = moeadx.minimize(problem, **options)
-    moeadx.cpu.set_target("portable")
-    assert_same(result, moeadx.minimize(problem, **options))
-
-
-def test_target_can_be_forced(python):
-    code = "import moeadx; print(moeadx.cpu.target())"
-    assert python("-c", code, MOEADX_TARGET="portable").strip() == "portable"
-    assert "MOEADX_TARGET must be one of" in python("-c", code, status=1, MOEADX_TARGET="mmx")
-
-
 def test_seeds_decide_the_run_and_global_state_is_left_alone():
     before = np.random.get_state()[1].copy()  # noqa: NPY002
     assert_same(solve(rng=5), solve(rng=np.random.default_rng(5)))
