@@ -67,8 +67,8 @@ class Log:
         numeric = [name for name in required if name not in self._variables.labels]
         if not self._outputs.objectives:
             numeric += [f"f{k + 1}" for k in range(checks.MAX_OBJECTIVES)]
-        words = {word for labels in self._variables.labels.values() for word in labels[:1000]}
-        sheet = Sheet(path, "the log", required, numeric, sorted(words))
+        words = [word for field in self._variables.fields for word in field.kind.labels]
+        sheet = Sheet(path, "the log", required, numeric, words)
         for name in self._one_too_many():
             if sheet.header and name not in required and name in sheet.names:
                 raise sheet.error(sheet.header, f"it is of a larger problem, since it has {name}")
