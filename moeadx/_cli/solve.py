@@ -88,10 +88,7 @@ def _mask(option: str, chosen: list[int] | None, count: Any, needs: str) -> list
 
 
 def _write(result: moeadx.Result, path: Path) -> None:
-    columns = result._chosen._columns()
-    rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-    lines = [",".join(columns), *(",".join(map(repr, row)) for row in rows)]
-    path.write_text("\n".join(lines) + "\n")
+    result.to_csv(path)
     print(f"Front written to {path}")
 
 

@@ -2,113 +2,65 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from moeadx._common import checks
-from moeadx._common.extras import require
+from moeadx._common.files import file_path
 from moeadx._core import Floats
+from moeadx.problems import Problem
 
-from . import front
+from . import drawing, front
+from .designs import Design, Designs, Named
+from .history import History
+from .terms import Terms
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
-
-@dataclass(frozen=True, eq=False)
-class Design:
-    """One design: `x` (n_var,), `f` (n_obj,), `g` (n_con,) and its side data."""
-
-    x: Floats
-    f: Floats
-    g: Floats
-    data: Any
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Designs:
-    """Designs, one a row: `X` (k, n_var), `F` (k, n_obj), `G` (k, n_con) and their side data."""
-
-    X: Floats
-    F: Floats
-    G: Floats
-    data: list[Any] | None
-
-    def __len__(self) -> int:
-        return len(self.X)
-
-    def __repr__(self) -> str:
-        return f"<{len(self)} designs>"
-
-    def _take(self, rows: NDArray[Any]) -> Designs:
-        data = None if self.data is None else [self.data[row] for row in rows]
-        return Designs(self.X[rows], self.F[rows], self.G[rows], data)
-
-    def _columns(self) -> dict[str, Floats]:
-        arrays = {"x": self.X, "f": self.F, "g": self.G}
-        return {
-            f"{letter}{j + 1}": column
-            for letter, array in arrays.items()
-            for j, column in enumerate(array.T)
-        }
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class History:
-    """At most 128 evenly spaced records of a run, one a row.
-
-    `nfev` (r,) dates them. `usage` and `successes` (r, len(operators)) count each operator's
-    children, and those that replaced an incumbent, since the record before. `best` and `mean`
-    (r, n_obj) are each objective's best value so far and its mean over the population, among
-    feasible designs; NaN where there were none.
-    """
-
-    nfev: NDArray[np.int64]
-    operators: tuple[str, ...]
-    usage: NDArray[np.int64]
-    successes: NDArray[np.int64]
-    best: Floats
-    mean: Floats
-
-    def __len__(self) -> int:
-        return len(self.nfev)
-
-    def __repr__(self) -> str:
-        return f"<history of {len(self)} records>"
+_OBJECTIVES_PRINTED, _REASONS_PRINTED = 6, 3
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """The front in `X`, `F`, `G` and `data`, and how the run went.
+    """The front, by name in `designs` and `outputs` or as `X`, `F` and `G`; and how the run went.
 
-    The front's designs are distinct, non-dominated and feasible, at most `pop_size` of them,
-    sorted by the first objective. With nothing feasible, `success` is false and they are the
-    least violating designs.
+    The front's designs are distinct, non-dominated and feasible, and sorted by the first
+    objective; with one objective, it is the best design. With nothing feasible, `success` is
+    false and they are the least violating designs. `failures` counts the failed evaluations by
+    their reason, the commonest first.
     """
 
     population: Designs
     history: History
     nfev: int
     n_failed: int
+    failures: dict[str, int]
     success: bool
     message: str
     _candidates: Designs
-    _signs: Floats
-    _pop_size: int
+    _front_size: int
     _archive_limit: int
-    _problem: Any = None
+    _problem: Problem | None = None  # if its true front is known
 
-    def _sorted(self, rows: NDArray[Any]) -> NDArray[Any]:
+    @property
+    def _terms(self) -> Terms:
+        return self._candidates._terms
+
+    def _sorted(self, rows: NDArray[np.integer]) -> NDArray[np.integer]:
         return rows[np.lexsort(self._candidates.F[rows].T[::-1])]
 
     # Worked out on first use, so that a callback that ignores the front does not pay for it.
     @cached_property
-    def _archived(self) -> NDArray[Any]:
-        F = self._candidates.F * self._signs
+    def _archived(self) -> NDArray[np.integer]:
+        F = self._candidates.F * self._terms.signs
         return self._sorted(front.nondominated(F, self._archive_limit))
 
     @cached_property
@@ -117,61 +69,123 @@ class Result:
         return self._candidates._take(self._archived)
 
     @cached_property
-    def _chosen(self) -> Designs:
-        F = self._candidates.F[self._archived] * self._signs
-        return self._candidates._take(self._archived[np.sort(front.choose(F, self._pop_size))])
+    def _front(self) -> Designs:
+        F = self._candidates.F[self._archived] * self._terms.signs
+        return self._candidates._take(self._archived[np.sort(front.choose(F, self._front_size))])
+
+    @property
+    def designs(self) -> list[Named]:
+        """The front's designs as `fun` takes them: dicts, if the variables have names."""
+        return self._front.designs
+
+    @property
+    def outputs(self) -> list[dict[str, Any]]:
+        """A dict of each one's outputs: objectives, those with a limit, and side data."""
+        return self._front.outputs
 
     @property
     def X(self) -> Floats:
-        """The front's designs, of shape (k, n_var)."""
-        return self._chosen.X
+        """The front's designs, of shape (k, n_var). A choice is its position in the list."""
+        return self._front.X
 
     @property
     def F(self) -> Floats:
         """Their objectives, of shape (k, n_obj), in the user's signs and units."""
-        return self._chosen.F
+        return self._front.F
 
     @property
     def G(self) -> Floats:
         """Their constraint values, of shape (k, n_con): inequalities, then equalities."""
-        return self._chosen.G
+        return self._front.G
 
     @property
     def data(self) -> list[Any] | None:
-        """Their side data, with `side_data=True`."""
-        return self._chosen.data
+        """Their side data: with `side_data=True`, or the outputs that nothing names."""
+        return self._front.data
 
-    def pick(self, weights: Any = None) -> Design:
-        """One compromise. A larger weight makes an objective matter more; units do not matter."""
+    def pick(self, weights: Mapping[str, float] | ArrayLike | None = None) -> Design:
+        """One compromise. A larger weight makes an objective matter more; units do not matter.
+
+        `weights` has a number for each objective, or is a dict in which the default is 1.
+        """
         if len(self.F) == 0:
             raise ValueError(f"there is no design to pick: {self.message}")
-        n_obj = self.F.shape[1]
-        w = np.ones(n_obj) if weights is None else checks.floats("weights", weights)
+        return self._front._one(self._compromise({} if weights is None else weights))
+
+    def _compromise(self, weights: Mapping[str, float] | ArrayLike) -> int:
+        n_obj, listed = self.F.shape[1], weights
+        if isinstance(weights, Mapping):
+            listed = self._terms.by_objective("weights", weights, default=1.0)
+        w = checks.floats("weights", listed)
         if w.shape != (n_obj,) or not (np.isfinite(w).all() and w.min() >= 0 < w.max()):
             raise ValueError(
                 f"weights must be {n_obj} finite numbers of at least 0, not all 0; "
                 f"got {checks.shown(weights)}"
             )
-        scaled = front.normalized(self.F * self._signs)
-        row = np.lexsort([scaled.sum(axis=1), (scaled * (w / w.max())).max(axis=1)])[0]
-        data = None if self.data is None else self.data[row]
-        return Design(self.X[row].copy(), self.F[row].copy(), self.G[row].copy(), data)
+        scaled = front.normalized(self.F * self._terms.signs)
+        return int(np.lexsort([scaled.sum(axis=1), (scaled * (w / w.max())).max(axis=1)])[0])
+
+    def to_dataframe(self) -> DataFrame:
+        """The front, with a column for each scalar variable and each output."""
+        return self._front.to_dataframe()
+
+    def to_csv(self, path: str | os.PathLike[str]) -> None:
+        """Writes the front, in the columns of `to_dataframe`. It needs no pandas."""
+        self._front.to_csv(path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws the front; `moeadx.plot` has more."""
-        from moeadx import plot
+        """Draws the front, or the progress of a single objective. `moeadx.plot` has more."""
+        if len(self.F) == 0:
+            raise ValueError(f"result must hold at least one design to plot: {self.message}")
+        names = self._terms.objectives
+        if len(names) == 1:
+            return drawing.progress(self._history_to_the_end(), names, [ax or drawing.subplots()])[
+                0
+            ]
+        return drawing.front(self.F, names, self._problem, feasible=self.success, ax=ax)
 
-        return plot.front(self, ax=ax)
+    def report(self, path: str | os.PathLike[str], title: str | None = None) -> None:
+        """Writes a web page on which to explore the front. It is one file, and works offline."""
+        from . import report
 
-    def to_dataframe(self) -> Any:
-        """The front as a pandas DataFrame with the columns x1..., f1..., g1... and data."""
-        frame = require("pandas", "pandas", "to_dataframe").DataFrame(self._chosen._columns())
-        return frame if self.data is None else frame.assign(data=self.data)
+        if not isinstance(title, str | None):
+            raise TypeError(f"title must be text, got {checks.shown(title)}")
+        others = self.archive
+        if self.F.shape[1] == 1:  # its archive is the one best design
+            ranked = np.argsort(self.population.F[:, 0] * self._terms.signs[0])
+            others = self.population._take(ranked[self.population.feasible[ranked]])
+        report.write(
+            file_path("path", path),
+            title=title or ", ".join(self._terms.objectives),
+            summary=f"{self._headline()}: {self.message}.",
+            front=self._front,
+            pick=self._compromise({}) if len(self.F) else None,
+            others=others,
+            history=self._history_to_the_end(),
+            failures=self.failures,
+        )
+
+    def _history_to_the_end(self) -> History:
+        """The last record may be a generation old, and a short run has none."""
+        if not self.success or self.nfev in self.history.nfev[-1:]:
+            return self.history
+        signs, alive = self._terms.signs, self.population.F[self.population.feasible]
+        mean = (alive / len(alive)).sum(axis=0) if len(alive) else signs * np.nan
+        best = (self._candidates.F * signs).min(axis=0) * signs
+        return self.history._with_record(self.nfev, best, mean)
+
+    def _headline(self) -> str:
+        designs = f"{len(self.F)} design{'s' * (len(self.F) != 1)}"
+        failed = f" ({self.n_failed:,} failed)" if self.n_failed else ""
+        return f"{designs} from {self.nfev:,} evaluations{failed}"
 
     def __repr__(self) -> str:
-        failed = f" ({self.n_failed:,} failed)" if self.n_failed else ""
-        lines = [f"Result: {len(self.F)} designs from {self.nfev:,} evaluations{failed}"]
-        lines.append(f"  success: {self.success}; {self.message}")
-        for k, column in enumerate(self.F.T[:6] if len(self.F) else []):
-            lines.append(f"  f{k + 1}: {column.min():.6g} to {column.max():.6g}")
-        return "\n".join(lines + ["  ..."] * (self.F.shape[1] > 6))
+        lines = [f"Result: {self._headline()}", f"success: {self.success}; {self.message}"]
+        names = self._terms.objectives if len(self.F) else ()
+        for name, column in zip(names[:_OBJECTIVES_PRINTED], self.F.T, strict=False):
+            ends = [column[0]] if len(column) == 1 else [column.min(), column.max()]
+            lines.append(f"{name}: {' to '.join(f'{end:.6g}' for end in ends)}")
+        lines += ["..."] * (len(names) > _OBJECTIVES_PRINTED)
+        for reason, count in list(self.failures.items())[:_REASONS_PRINTED]:
+            lines.append(f"{count:,} failed: {' '.join(reason.split())[:200]}")
+        return "\n  ".join(lines + ["..."] * (len(self.failures) > _REASONS_PRINTED))

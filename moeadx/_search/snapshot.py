@@ -1,6 +1,6 @@
 """Copies a search's state into a `Result`, leaving the search as it is."""
 
-from typing import Any
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,22 +8,37 @@ from numpy.typing import NDArray
 from moeadx._core import Floats
 from moeadx._core.engine import Engine
 from moeadx._core.rows import Rows
-from moeadx._results.result import Designs, History, Result
+from moeadx._model.settings import Shape
+from moeadx._results.designs import Designs
+from moeadx._results.history import History
+from moeadx._results.result import Result
+from moeadx._results.terms import Terms
+from moeadx.problems import Problem
 
 from . import sizing
 from .search import Search
 
 
-def _designs(search: Search, signs: Floats, *tables: tuple[Rows, NDArray[Any]]) -> Designs:
+def _terms(search: Search) -> Terms:
+    own = search.settings
+    stated = len(own.maximize) if isinstance(own.maximize, list) else 2
+    shape = search.shape or Shape(own.n_obj or stated, own.n_ineq, own.n_eq)
+    if not own.outputs.named:  # so that the names are g1... for all columns of G
+        shape = Shape(shape.n_obj, shape.n_con, 0)
+    return Terms(own.variables, own.outputs.sized(*shape), own.signs(shape.n_obj))
+
+
+def _designs(
+    search: Search, terms: Terms, *tables: tuple[Rows, NDArray[np.bool_] | NDArray[np.int32]]
+) -> Designs:
     """The given rows of each table."""
-    X, F, G, ids = (
-        np.concatenate(column)
-        for column in zip(*((t.X[i], t.F[i], t.G[i], t.ids[i]) for t, i in tables), strict=True)
-    )
+    parts = [(t.X[i], t.F[i], t.G[i], t.violations[i], t.ids[i]) for t, i in tables]
+    X, F, G, violations, ids = map(np.concatenate, zip(*parts, strict=True))
     data = None
     if search.settings.side_data:
         data = [search.side_data.get(key) for key in ids.tolist()]
-    return Designs(search.unpadded(X), F[:, : len(signs)] * signs, G, data)
+    F = F[:, : len(terms.signs)] * terms.signs
+    return Designs(search.unpadded(X), F, G, violations == 0, data, terms)
 
 
 def _history(engine: Engine, signs: Floats) -> History:
@@ -47,35 +62,43 @@ def _verdict(search: Search, least_violation: float) -> str:
     return "; every evaluation failed" if search.nfev else "; no design has been evaluated"
 
 
-def snapshot(search: Search, reason: str, problem: Any = None) -> Result:
-    if search.engine is None or search.shape is None:
-        signs, least, limit = np.ones(search.settings.n_obj or 2), np.inf, 0
-        F, counts = np.empty((0, len(signs))), np.empty((0, 0), np.int64)
-        X = np.empty((0, search.settings.variables.count))
-        population = candidates = Designs(X, F, np.empty((0, 0)), None)
+def _failures(search: Search) -> dict[str, int]:
+    reasons = Counter(search.notes.get("failures", {}))
+    reasons["a value was NaN or infinite"] += max(search.n_failed - reasons.total(), 0)
+    return dict((+reasons).most_common())
+
+
+def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Result:
+    terms = _terms(search)
+    if search.engine is None:
+        least, limit = np.inf, 0
+        X, F = np.empty((0, terms.variables.count)), np.empty((0, len(terms.signs)))
+        G, counts = np.empty((0, len(terms.outputs.constraint_labels))), np.empty((0, 0), np.int64)
+        population = candidates = Designs(X, F, G, np.empty(0, bool), None, terms)
         history = History(np.empty(0, np.int64), (), counts, counts, F, F)
     else:
         incumbents, archive = search.engine.subproblems.rows, search.engine.archive
-        signs, violation = search.settings.signs(search.shape.n_obj), incumbents.violations
+        violation = incumbents.violations
         # The archive has seen nothing until the first population is whole.
         least = min(violation.min(), archive.least_violation)
         alive = violation < np.inf
-        population = _designs(search, signs, (incumbents, alive))
+        population = _designs(search, terms, (incumbents, alive))
         archived = archive.members[: None if archive.least_violation == least else 0]
         candidates = _designs(
-            search, signs, (archive.rows, archived), (incumbents, alive & (violation == least))
+            search, terms, (archive.rows, archived), (incumbents, alive & (violation == least))
         )
-        history, limit = _history(search.engine, signs), archive.limit
+        history, limit = _history(search.engine, terms.signs), archive.limit
     return Result(
         population,
         history,
         search.nfev,
         search.n_failed,
+        _failures(search),
         bool(least == 0),
         reason + _verdict(search, least),
         candidates,
-        signs,
         sizing.front_size(search.settings, search.pop_size),
         limit,
-        problem,
+        # A subclass that computes other objectives has another front.
+        problem if type(problem).__call__ is Problem.__call__ else None,
     )

@@ -1,0 +1,99 @@
+"""The report: one HTML file that holds the data, Plotly and the scripts beside this module."""
+
+import html
+import json
+import math
+import numbers
+import string
+from collections.abc import Mapping
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from moeadx._common.extras import require
+from moeadx._common.files import replacing
+from moeadx._core import Floats
+
+from ..designs import Designs
+from ..history import History
+
+MOST_CELLS = 200_000  # beyond that, the page holds the front alone, to stay quick
+LONGEST_TEXT = 2_000  # of one value, such as side data
+ROLES = ("objective", "constraint", "variable", "other")  # in the page's order
+
+
+def plotly_script() -> str:
+    return str(require("plotly.offline", "report", "the report").get_plotlyjs())
+
+
+def write(
+    path: Path,
+    *,
+    title: str,
+    summary: str,
+    front: Designs,
+    pick: int | None,
+    others: Designs,
+    history: History,
+    failures: Mapping[str, int],
+) -> None:
+    """`others` are further designs that the reader may switch on."""
+    single = front.F.shape[1] == 1
+    width = sum(array.shape[1] for array in (front.X, front.F, front.G))
+    designs = front._joined(others) if len(others) * width <= MOST_CELLS else front
+    columns = sorted(designs._table(join_orders=True), key=lambda c: ROLES.index(c.role))
+    success = bool(front.feasible.any())
+    data = {
+        "success": success,
+        "columns": [{**c._asdict(), "values": list(map(_plain, c.values))} for c in columns],
+        "frontSize": len(front),
+        "pick": pick,
+        "pickIs": "not feasible" if not success else "the best" if single else "a compromise",
+        "othersAre": "the last population" if single else "the whole archive",
+        "progress": _progress(front, history),
+        "failures": list(failures.items()),
+    }
+    page = string.Template(_asset("page.html")).substitute(
+        title=html.escape(title),
+        summary=html.escape(summary),
+        # With no "<" in it, no text in the data can end the script element that holds it.
+        data=json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", r"\u003c"),
+        style=_asset("page.css"),
+        plotly=plotly_script(),
+        script="\n".join(map(_asset, ["columns.js", "charts.js", "page.js"])),
+    )
+    with replacing(path) as file:
+        file.write(page.encode("utf-8", "replace"))
+
+
+def _asset(name: str) -> str:
+    return (resources.files(__name__) / name).read_text(encoding="utf-8")
+
+
+def _plain(value: object) -> float | str | None:
+    """A number that JavaScript holds exactly, text, or nothing."""
+    if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
+        return None
+    if isinstance(value, float | np.floating) and math.isfinite(value):
+        return float(value)
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(value) < 2**53:
+        return int(value)
+    text = str(value)
+    return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…"
+
+
+def _progress(front: Designs, history: History) -> dict[str, object] | None:
+    def series(values: Floats) -> list[float | None]:
+        return [value if math.isfinite(value) else None for value in values.tolist()]
+
+    if not np.isfinite(history.best).any():
+        return None
+    terms = front._terms
+    objectives = [
+        {"name": name, "note": goal, "best": series(best), "mean": series(mean)}
+        for name, goal, best, mean in zip(
+            terms.objectives, terms.goals, history.best.T, history.mean.T, strict=True
+        )
+    ]
+    return {"nfev": history.nfev.tolist(), "objectives": objectives}
