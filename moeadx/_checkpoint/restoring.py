@@ -15,7 +15,7 @@ from moeadx._search import sizing
 from moeadx._search.search import Proposals, Search, plain_tickets
 from moeadx.algorithms import Algorithm
 
-from . import file, lasting, presets, side_data
+from . import file, lasting, presets, progress, side_data
 from .comparing import compare_settings
 from .designs import expect_ids, expect_rows
 from .migrations import migrated
@@ -28,12 +28,18 @@ INDEPENDENT_PARTS = {"rng", "repeats", "archive"}
 
 
 def restore(
-    path: Path, rules: Rules, wanted: Settings | None = None, algorithm: Algorithm | None = None
+    path: Path,
+    rules: Rules,
+    wanted: Settings | None = None,
+    algorithm: Algorithm | None = None,
+    bounds: object = None,
 ) -> tuple[Search, Proposals]:
     """The saved search and its pending designs. It must match what the call gives again."""
     try:
         contents = migrated(file.read(path))
-        return _restore(contents, _settings(contents, wanted, algorithm), rules)
+        search, pending = _restore(contents, _settings(contents, wanted, algorithm, bounds), rules)
+        progress.read(search)
+        return search, pending
     except (
         ValueError,
         TypeError,
@@ -49,11 +55,15 @@ def restore(
 
 
 def _settings(
-    contents: file.Contents, wanted: Settings | None, algorithm: Algorithm | None
+    contents: file.Contents, wanted: Settings | None, algorithm: Algorithm | None, bounds: object
 ) -> Settings:
     header, saved = contents.header, contents.header["settings"]
     if wanted is None:
-        return Settings.from_record(saved, algorithm or presets.revive(header["algorithm"]))
+        record = saved if bounds is None else saved | {"bounds": bounds, "variables": None}
+        settings = Settings.from_record(record, algorithm or presets.revive(header["algorithm"]))
+        if bounds is not None:
+            compare_settings(header, settings)
+        return settings
     compare_settings(header, wanted)
     planned = checks.integer("max_evals", saved["max_evals"], 1, checks.MAX_EVALS)
     chosen = saved["pop_size"]

@@ -81,8 +81,8 @@ def integer(name: str, value: object, low: int, high: int) -> int:
     return int(real)
 
 
-def objective_count(value: object) -> int:
-    return integer("n_obj", value, 2, MAX_OBJECTIVES)
+def objective_count(value: object, least: int = 1) -> int:
+    return integer("n_obj", value, least, MAX_OBJECTIVES)
 
 
 def number(name: str, value: object, low: float, high: float = math.inf) -> float:

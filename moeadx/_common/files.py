@@ -1,8 +1,9 @@
 """Paths from the user, and writing a file whole or not at all."""
 
 import os
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,15 +20,41 @@ def file_path(name: str, value: object) -> Path:
     return path
 
 
+def lasting_path(name: str, value: object) -> Path:
+    """For a file that a run keeps writing, wherever the working directory goes meanwhile."""
+    path = file_path(name, os.path.realpath(file_path(name, value)))
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{name} must name an ordinary file, got {str(value)!r}")
+    return path
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once it is complete and on disk."""
+    """A file that takes the place of `path` once it is complete and on disk.
+
+    A symbolic link stays one, and the file keeps its group and permissions.
+    """
+    if path.exists() and not path.is_file():  # a device or a pipe
+        with open(path, "wb") as file:
+            yield file
+        return
+    path = Path(os.path.realpath(path))
     draft = path.with_name(f"{path.name}.partial")
     try:
+        draft.unlink(missing_ok=True)  # left by a kill, and perhaps read-only
         with open(draft, "wb") as file:
+            _copy_access(path, draft)
             yield file
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _copy_access(source: Path, target: Path) -> None:
+    with suppress(OSError):  # there is no source yet, or the file system has no permissions
+        status = source.stat()
+        with suppress(OSError):
+            getattr(os, "chown", lambda *_: None)(target, -1, status.st_gid)
+        target.chmod(stat.S_IMODE(status.st_mode))

@@ -51,7 +51,7 @@ cdef class Objective:
 
 
 cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
-    """Reads the usual forms, a float array or a sequence of floats; false for any other."""
+    """Reads the usual forms, a float array, a sequence of floats or one; false for any other."""
     cdef Py_buffer view
     cdef Py_ssize_t k
     cdef bint usual
@@ -65,7 +65,10 @@ cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
             out[k] = value
         return True
     if type(values) is not ndarray:
-        return False
+        usual = count == 1 and isinstance(values, float)
+        if usual:
+            out[0] = values
+        return usual
     try:
         PyObject_GetBuffer(values, &view, PyBUF_RECORDS_RO)
     except ValueError:  # a dtype that has no buffer form

@@ -1,9 +1,12 @@
 """Calling the user's function, and reading what it returns. This runs on the workers too."""
 
-import contextlib
-import traceback
-from collections.abc import Callable
-from dataclasses import dataclass
+from __future__ import annotations
+
+import inspect
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,185 +14,190 @@ import numpy as np
 from moeadx._common import checks
 from moeadx._core import Floats
 
+from . import outcome
 from .constraints import Constraints
+from .failure import Failure
+from .outcome import Outcome, is_blank
+from .outputs import MissingOutput, Outputs
+from .settings import Settings
+from .variables import Variables
 
 
-class Outcome(NamedTuple):
-    """The values of some designs, one a row."""
+class Report(NamedTuple):
+    """What one call came to."""
 
-    objectives: Floats
-    inequalities: Floats
-    equalities: Floats
-    data: list[Any] | None
+    outcome: Outcome | Failure
+    seconds: float = 0.0
 
 
-class Raised(NamedTuple):
-    """An exception from the user's code, on its way back from a worker."""
+def read_args(fun: Callable[..., object], args: object) -> tuple[object, ...]:
+    """What is not a tuple is one argument; but a list is unpacked if `fun` takes it only so."""
+    if not isinstance(args, list):
+        return args if isinstance(args, tuple) else (args,)
 
-    error: Exception
-    trace: str
+    def takes(count: int) -> bool:
+        try:
+            inspect.signature(fun).bind(None, *range(count))
+        except (TypeError, ValueError):
+            return False
+        return True
 
-
-# One design that failed without even showing how many values it has.
-FAILED = None
-
-
-def blame(error: BaseException, designs: Floats) -> None:
-    with contextlib.suppress(AttributeError):
-        error.design = designs  # type: ignore[attr-defined]
-        error.add_note(
-            f"moeadx was evaluating {checks.shown(designs)}, kept as the exception's .design. "
-            "Its .partial_result holds the work so far; on_error='skip' carries on instead."
+    if takes(len(args)):
+        if not takes(1):
+            return tuple(args)
+        checks.warn(
+            "args is a list, which fun gets as one argument; write args=(the_list,) to say so, or "
+            "args=tuple(the_list) to pass its items one by one"
         )
+    return (args,)
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    fun: Callable[..., Any]
-    args: tuple[Any, ...]
+    fun: Callable[..., object]
+    args: tuple[object, ...]
     constraints: Constraints
-    n_ineq: int
-    n_eq: int
+    variables: Variables
+    outputs: Outputs
     side_data: bool
     batched: bool
-    skip_errors: bool
+    home: int = field(default_factory=os.getpid)
+
+    @classmethod
+    def of(
+        cls,
+        fun: Callable[..., object],
+        args: tuple[object, ...],
+        constraints: Constraints,
+        settings: Settings,
+        batched: bool,
+    ) -> Evaluation:
+        """It leaves out the algorithm, whose operators need not pickle."""
+        described = settings.variables, settings.outputs, settings.side_data
+        return cls(fun, args, constraints, *described, batched)
+
+    @property
+    def takes_rows(self) -> bool:
+        """Whether `call` does nothing but hand a row to `fun`."""
+        return not (self.args or self.constraints or self.variables.named)
 
     @property
     def is_plain(self) -> bool:
         """Whether `call` returns nothing but objectives and constraints."""
         return not self.constraints and not self.side_data
 
-    def call(self, x: Floats) -> Any:
-        """All of the user's code, for one design or, when batched, for rows."""
+    def designs(self, X: Floats) -> object:
+        """The rows as `fun` gets them: all at once when batched, and otherwise there is one."""
+        variables = self.variables
+        return variables.decode_columns(X) if self.batched else variables.decode(X.reshape(-1))
+
+    def call(self, X: Floats) -> object:
+        """All of the user's code."""
         if not self.constraints:
-            return self.fun(x, *self.args)
-        extra = [self.constraints.evaluate(row) for row in np.atleast_2d(x)]
-        return self.fun(x, *self.args), extra
-
-    def __call__(self, X: Floats) -> list[Outcome | Raised | None]:
-        """Evaluates rows: all at once when batched, and otherwise there is only one."""
+            return self.fun(self.designs(X), *self.args)
+        extra = [self.constraints.evaluate(row) for row in np.atleast_2d(X)]
         try:
-            output = self.call(X.copy() if self.batched else X[0].copy())
+            return self.fun(self.designs(X), *self.args), extra
         except Exception as error:
-            if not self.skip_errors:
-                return [Raised(error, traceback.format_exc())]
-            if len(X) == 1:
-                return [FAILED]
-            return [outcome for row in X for outcome in self(row[None])]
-        return [self.read(output, len(X))]
+            return Failure.of(error), extra
 
-    def recover(self, error: Exception, x: Floats) -> Any:
-        """An output to go on with, after `call` raised."""
-        if self.skip_errors:
-            return (np.nan, None) if self.constraints else np.nan
-        blame(error, x)
-        raise error
+    def recover(self, error: BaseException, x: Floats) -> object:
+        """An output for `read`, after `call` raised."""
+        return (Failure.of(error), None) if self.constraints else Failure.of(error)
 
-    def read(self, output: Any, count: int = 1) -> Outcome | None:
-        extra = None
-        if self.constraints:
-            output, extra = output
-        if count == 1 and isinstance(output, float) and np.isnan(output):
-            return FAILED
-        n_con, data = self.n_ineq + self.n_eq, None
-        parts = ["objectives"] + ["constraints"] * bool(n_con) + ["data"] * self.side_data
-        if len(parts) == 1:
-            output = (output,)
-        elif not isinstance(output, tuple | list) or len(output) != len(parts):
-            raise ValueError(f"fun must return ({', '.join(parts)}), got {checks.shown(output)}")
-        elif count == 1 and isinstance(output[0], float):
-            if np.isnan(output[0]):
-                return FAILED
-            raise ValueError(
-                f"fun must return ({', '.join(parts)}), with the objectives as one sequence; "
-                f"got {checks.shown(output)}"
-            )
-        if self.side_data:
-            data = side_rows("fun's side data", output[-1], count) if self.batched else [output[-1]]
-        F = self._objectives(output[0], count)
-        G = np.empty((count, 0))
-        if n_con:
-            G = constraint_rows("the constraints that fun returns", output[1], count, n_con)
-        return combine(F, G, self.n_ineq, data, self.constraints, extra)
-
-    def _objectives(self, output: Any, count: int) -> Floats:
+    def __call__(self, X: Floats) -> Report:
+        start = time.perf_counter()
         try:
-            F = checks.floats("fun", output)
+            output = self.call(X)
+        except (Exception, SystemExit) as error:
+            if isinstance(error, SystemExit) and os.getpid() == self.home:
+                raise  # it may come from a signal handler, and be meant for the whole run
+            output = self.recover(error, X)
+        seconds = time.perf_counter() - start
+        return Report(self.read(output, len(X)), seconds)
+
+    def read(self, output: Any, count: int = 1) -> Outcome | Failure:
+        output, extra = output if self.constraints else (output, None)
+        if output is None:
+            error = ValueError(f"fun must return {self._expected(count)}; got None")
+            output = Failure("fun returned None", error)
+        try:
+            if not isinstance(output, Failure):
+                return self._values(output, count).joined(self.constraints, extra)
+            if extra is None:
+                return output
+            return replace(output, outcome=self._blank(count).joined(self.constraints, extra))
+        except Exception as error:
+            return Failure.of(error, is_mistake=not isinstance(error, MissingOutput))
+
+    def _blank(self, count: int) -> Outcome:
+        return outcome.from_arrays(self.outputs, np.empty((count, 0)), "", None, None)
+
+    def _values(self, output: Any, count: int) -> Outcome:
+        outputs = self.outputs
+        if count == 1 and is_blank(output):
+            return self._blank(count)
+        if outputs.named:
+            rows = outcome.dict_rows(outputs, output, count, "fun") if self.batched else [output]
+            return outcome.from_dicts(outputs, rows, "fun")
+        if isinstance(output, Mapping):
+            raise ValueError(
+                f"fun returned a dict with {checks.shown(list(output))}; say which are the "
+                'objectives, as in objectives={"mass": "min", "life": "max"}'
+            )
+        n_con, G, data = outputs.n_ineq + outputs.n_eq, None, None
+        if n_con or self.side_data:
+            self._check_parts(output, n_con)
+            output, G, data = output[0], output[1] if n_con else None, output[-1]
+        if not self.side_data:
+            data = None
+        else:
+            data = outcome.side_rows("fun's side data", data, count) if self.batched else [data]
+        F = self._objectives(output, count, G is not None)
+        return outcome.from_arrays(outputs, F, "the constraints that fun returns", G, data)
+
+    def _check_parts(self, output: Any, n_con: int) -> None:
+        parts = ["objectives"] + ["constraints"] * bool(n_con) + ["data"] * self.side_data
+        form = f"fun must return ({', '.join(parts)})"
+        if not isinstance(output, tuple | list) or len(output) != len(parts):
+            raise ValueError(f"{form}, got {checks.shown(output)}")
+        # Bare numbers are more likely all objectives, with the rest forgotten.
+        bare = all(isinstance(part, float | int | np.number) for part in output)
+        if bare and len(self.outputs.objectives) != 1 and not is_blank(output[0]):
+            raise ValueError(
+                f"{form}, with the objectives as one sequence; got {checks.shown(output)}. "
+                "If there is a single objective, set n_obj=1"
+            )
+
+    def _objectives(self, output: object, count: int, has_constraints: bool) -> Floats:
+        if is_blank(output) and (count == 1 or output is None):
+            return np.empty((count, 0))
+        try:
+            F = outcome.numbers("fun", output)
         except TypeError:
             F = np.empty(0)
-        if not self.batched and np.squeeze(F).ndim == 1:
+        has_none = isinstance(output, list | tuple) and any(one is None for one in output)
+        if not self.batched and np.squeeze(F).ndim <= 1:
             F = F.reshape(1, -1)
-        if F.ndim == 2 and len(F) == count and F.shape[1] >= 2:
-            return F
-        expected = "a sequence of two or more numbers, one for each objective"
-        if self.batched:
-            expected = f"a row of two or more objectives for each design: shape ({count}, n_obj)"
+        elif F.ndim == 1:
+            F = F[:, None]
+        if F.ndim == 2 and len(F) == count and F.size:
+            if has_none and not (has_constraints or self.constraints):
+                raise MissingOutput(
+                    f"fun must return {self._expected(count)}; got {checks.shown(output)}"
+                )
+            return F if F.shape[1] > 1 or np.isfinite(F).any() else F[:, :0]
         hint = ""
         if isinstance(output, tuple) and any(hasattr(part, "__len__") for part in output):
             hint = "; to return (objectives, constraints), set n_ineq or n_eq"
             hint += ", and to join columns, use numpy.column_stack" * self.batched
-        raise ValueError(f"fun must return {expected}; got {checks.shown(output)}{hint}")
-
-
-def constraint_rows(name: str, value: Any, count: int, n_con: int) -> Floats:
-    G = checks.floats(name, value)
-    if G.shape != (count, n_con) and not (G.size == count * n_con and 1 in (count, n_con)):
         raise ValueError(
-            f"{name} must be n_ineq + n_eq = {n_con} values for each design, "
-            f"got shape {G.shape} for {count}"
+            f"fun must return {self._expected(count)}; got {checks.shown(output)}{hint}"
         )
-    return G.reshape(count, n_con)
 
-
-def side_rows(name: str, data: Any, count: int) -> list[Any]:
-    if isinstance(data, dict | str) or not hasattr(data, "__len__") or len(data) != count:
-        raise ValueError(
-            f"{name} must be a sequence with an item for each of the {count} designs, "
-            f"got {checks.shown(data)}"
-        )
-    return list(data)
-
-
-def combine(
-    F: Floats,
-    G: Floats,
-    n_ineq: int,
-    data: list[Any] | None,
-    constraints: Constraints,
-    outputs: list[list[Any]] | None,
-) -> Outcome:
-    """Joins the user's own constraint values with each row's `outputs` of SciPy's constraints."""
-    inequalities, equalities = G[:, :n_ineq], G[:, n_ineq:]
-    if outputs:
-        more_inequalities, more_equalities = zip(*map(constraints.split, outputs), strict=True)
-        inequalities = np.hstack([inequalities, more_inequalities])
-        equalities = np.hstack([equalities, more_equalities])
-    return Outcome(F, inequalities, equalities, data)
-
-
-def given_outcome(
-    names: tuple[str, str, str],
-    values: tuple[Any, Any, Any],
-    X: Floats,
-    n_ineq: int,
-    n_eq: int,
-    side_data: bool,
-    constraints: Constraints,
-) -> Outcome:
-    """Objectives, constraints and side data that the caller worked out for the designs X."""
-    F, G, data = np.atleast_2d(checks.floats(names[0], values[0])), values[1], values[2]
-    if F.ndim != 2 or len(F) != len(X) or F.shape[1] < 2:
-        raise ValueError(
-            f"{names[0]} must have a row of two or more objectives for each of the {len(X)} "
-            f"designs, got shape {F.shape}"
-        )
-    if G is None and n_ineq + n_eq:
-        if np.isfinite(F).all(axis=1).any():
-            raise ValueError(f"{names[1]} must hold the {n_ineq + n_eq} constraints, got None")
-        G = np.full((len(X), n_ineq + n_eq), np.nan)
-    G = constraint_rows(names[1], np.empty((len(X), 0)) if G is None else G, len(X), n_ineq + n_eq)
-    if data is not None and not side_data:
-        raise ValueError(f"{names[2]} needs side_data=True")
-    data = None if data is None else side_rows(names[2], data, len(X))
-    outputs = [constraints.evaluate(x) for x in X] if constraints else None
-    return combine(F, G, n_ineq, data, constraints, outputs)
+    def _expected(self, count: int) -> str:
+        if self.outputs.named:
+            return "a dict of outputs"
+        if self.batched:
+            return f"a row of objectives for each design: shape ({count}, n_obj)"
+        return "a sequence of numbers, one for each objective"

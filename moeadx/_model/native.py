@@ -1,6 +1,7 @@
 """Objectives written in C, or compiled to it."""
 
 import ctypes
+import re
 import sys
 from typing import Any
 
@@ -24,6 +25,15 @@ def _is_numba_cfunc(fun: Any) -> bool:
     return type(fun).__name__ == "CFunc" and hasattr(fun, "ctypes")
 
 
+def _kinds(signature: str) -> list[str]:
+    """Its types and punctuation. Any signed integer of the size of an int counts as one."""
+    ints = {"int", "int32_t", "intc"}
+    if ctypes.sizeof(ctypes.c_long) == ctypes.sizeof(ctypes.c_int):  # as on Windows
+        ints.add("long")
+    words = re.findall(r"\w+|\S", signature)
+    return ["int" if word in ints else word for word in words if word not in ("const", "signed")]
+
+
 class NativeFunction:
     """A checked C function. It is also callable, for the drivers that work from Python."""
 
@@ -38,7 +48,7 @@ class NativeFunction:
             if pointer.argtypes is None:
                 raise TypeError(f"a ctypes fun needs restype and argtypes that say {SIGNATURE}")
             wrapped = LowLevelCallable(pointer)
-        if wrapped.signature.replace("const", "").replace(" ", "") != SIGNATURE.replace(" ", ""):
+        if _kinds(wrapped.signature) != _kinds(SIGNATURE):
             raise TypeError(
                 f"a native fun must have the signature {SIGNATURE}, got {wrapped.signature}"
             )

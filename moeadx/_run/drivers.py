@@ -1,54 +1,79 @@
-"""The ways of getting proposed designs evaluated and accepted."""
+"""Getting proposed designs evaluated, and their values to the search, whoever evaluates them."""
 
-import queue
+from __future__ import annotations
+
+import contextlib
+import itertools
 import time
-from collections.abc import Iterable
-from functools import partial
-from typing import Any
+from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 
+from moeadx._common import checks
 from moeadx._core import Floats, Tickets
 from moeadx._core.engine import Batch
 from moeadx._core.objective import Objective, PythonObjective
-from moeadx._model.evaluation import Evaluation, Outcome, Raised, blame
-from moeadx._search.pending import Pending
+from moeadx._model.evaluation import Evaluation, Report
+from moeadx._model.failure import Failure
+from moeadx._model.outcome import Outcome
 from moeadx._search.search import Proposals, Search
 
+from . import failures
+from .ledger import Ledger, Paid, deliver, each_row, values_of
 from .monitor import Monitor
-from .workers import Workers
+from .workers import Mapped, Workers
 
 SLICE = 0.02  # seconds that may pass without a look at Ctrl-C, the limits and the progress bar
+USUAL_OBJECTIVES = 5
 
 
-def _read_values(search: Search, evaluation: Evaluation, output: Any, key: int) -> Floats:
-    return search.values(evaluation.read(output), [key])
+@dataclass(frozen=True)
+class Means:
+    """All that a run has besides its search."""
+
+    evaluation: Evaluation
+    native: Objective | None
+    workers: Workers
+    ledger: Ledger
+    monitor: Monitor
+    batch_size: int
+    asynchronous: bool
+    skip_errors: bool
+
+
+@dataclass(eq=False, slots=True)
+class _Call:
+    """The designs that go to `fun` together; unless it is batched, there is one."""
+
+    X: Floats
+    tickets: Tickets
+    outcome: Outcome | Failure | None = None
 
 
 class Driver:
-    """Takes designs a batch at a time and accepts their values in order.
+    """A call is logged when it ends, and accepted when its turn comes.
 
-    So the outcome is the same whoever evaluates them, and however long each one takes.
+    Turns go in order, a batch at a time, so the result is the same whoever evaluates and however
+    long each takes. But an asynchronous run keeps the workers busy, and accepts what comes.
     """
 
-    def __init__(
-        self,
-        search: Search,
-        pending: Proposals,
-        evaluation: Evaluation,
-        native: Objective | None,
-        workers: Workers,
-        monitor: Monitor,
-        batch_size: int,
-    ) -> None:
-        self._search, self._evaluation, self._native = search, evaluation, native
-        self._workers, self._monitor, self._batch_size = workers, monitor, batch_size
-        self._batch = Batch(batch_size, *pending)
+    def __init__(self, search: Search, pending: Proposals, means: Means) -> None:
+        self._search, self._means = search, means
+        self._evaluation, self._workers = means.evaluation, means.workers
+        self._ledger, self._monitor = means.ledger, means.monitor
+        self._batch = Batch(means.batch_size, *pending)  # proposed, and not yet handed out
+        self._calls: deque[_Call] = deque()  # handed out, and not yet accepted
+        self._running: dict[int, _Call] = {}
+        self._keys = itertools.count()
+        self._n_out = 0  # designs in `_calls`
+        self._n_retried = 0  # designs that `fun` gets twice, and that `nfev` has yet to count
+        self._has_shown_rows = not self._evaluation.batched
+        self._is_exhausted = self._has_warned = False
         self._between_steps = True
         self._python: PythonObjective | None = None
-
-    def pending(self) -> Proposals:
-        return self._batch.waiting()
+        self.n_finished = 0
+        self.timed: list[tuple[Paid, float]] | None = None  # if set, each design and its seconds
 
     @property
     def is_consistent(self) -> bool:
@@ -56,29 +81,52 @@ class Driver:
         return self._between_steps or (self._python is not None and self._python.interrupted)
 
     def run(self) -> None:
-        in_engine = self._workers.is_serial and not self._evaluation.batched
-        while self._monitor.goes_on(self.pending):
-            if in_engine and self._search.engine is not None:
+        is_direct = isinstance(self._workers, Mapped) and self._workers.is_serial
+        is_direct &= not (self._evaluation.batched or self._ledger.has_log) and self.timed is None
+        while self._monitor.goes_on(self):
+            if (call := self._next_turn()) is not None:
+                self._accept(call)
+            elif (
+                is_direct
+                and self._search.engine
+                and not (self._calls or self._ledger.has_unclaimed)
+            ):
                 self._run_engine()
             else:
-                self._run_batch()
+                self._hand_out()
+                if self._running and self._next_turn() is None:
+                    for key, report in self._workers.finished(SLICE):
+                        self._finish(self._running.pop(key), report)
+                elif self._is_exhausted and not self._calls:
+                    self._monitor.ran_out_of_designs()
+
+    # A serial run: the engine makes the calls itself.
 
     def _objective(self) -> Objective:
-        if self._native is not None and self._evaluation.is_plain:
-            return self._native
+        search, evaluation = self._search, self._evaluation
+        if self._means.native is not None and evaluation.is_plain:
+            return self._means.native
         if self._python is None:
-            search, evaluation = self._search, self._evaluation
             assert search.shape is not None
             self._python = PythonObjective(
                 search.codec,
-                evaluation.call if evaluation.args or evaluation.constraints else evaluation.fun,
-                partial(_read_values, search, evaluation),
+                evaluation.fun if evaluation.takes_rows else evaluation.call,
+                self._read,
                 evaluation.recover,
                 search.shape.n_obj,
                 sum(search.shape),
                 evaluation.is_plain,
             )
         return self._python
+
+    def _read(self, output: object, key: int) -> Floats:
+        outcome = self._evaluation.read(output)
+        if isinstance(outcome, Failure):
+            self._raise_if_fatal(self._batch.waiting()[0][:1], outcome)
+            failures.count(self._search, outcome.reason)
+        else:
+            self._pass_on_doubt(outcome)
+        return self._search.values(values_of(outcome), [key])
 
     def _run_engine(self) -> None:
         monitor, engine = self._monitor, self._search.engine
@@ -92,101 +140,192 @@ class Driver:
         if not more:
             monitor.ran_out_of_designs()
 
-    def _waiting(self, count: int) -> Proposals:
-        X, tickets = self._batch.waiting()
-        return X[:count], tickets[:count]
+    # Handing out
 
-    def _blocks(self, count: int) -> list[slice]:
-        """The rows that go to the user's function together."""
-        size = -(-count // self._workers.count) if self._evaluation.batched else 1
-        return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+    def _spare(self) -> int:
+        return self._monitor.budget - self._search.nfev - self._n_out - self._n_retried
 
-    def _run_batch(self) -> None:
-        search, monitor = self._search, self._monitor
-        left = monitor.budget - search.nfev
-        if not self._batch:
-            self._between_steps = False
-            self._batch = Batch(self._batch_size, *search.propose(min(self._batch_size, left)))
-            self._between_steps = True
-        X, tickets = self._waiting(left)
-        if len(X) == 0:
-            monitor.ran_out_of_designs()
+    def _hand_out(self) -> None:
+        size = self._means.batch_size
+        if not self._means.asynchronous:
+            if not self._calls:
+                self._hand_out_next(size, self._workers.count)
             return
-        blocks = self._blocks(len(X))
-        outputs = self._workers.map([search.unpadded(X[block]) for block in blocks])
-        for block, outcomes in zip(blocks, outputs, strict=True):
-            self._accept(X[block], tickets[block], outcomes)
-            if block is not blocks[-1] and not monitor.goes_on(self.pending):
-                return
+        size, count = size if self._evaluation.batched else 1, self._workers.count
+        # A few calls wait in line, so that no worker idles while a result travels back.
+        room = size * (count + 1 + count // 4)
+        while self._n_out + size <= room and self._spare() > 0 and self._hand_out_next(size, 1):
+            pass
 
-    def _accept(
-        self, X: Floats, tickets: Tickets, outcomes: Iterable[Outcome | Raised | None]
-    ) -> None:
-        for outcome in outcomes:
-            if isinstance(outcome, Raised):
-                designs = self._search.unpadded(X)
-                if outcome.error.__traceback__ is None:
-                    outcome.error.add_note(f"On the worker:\n{outcome.trace}")
-                blame(outcome.error, designs if self._evaluation.batched else designs[0])
-                raise outcome.error
-            count = 1 if outcome is None else len(outcome.objectives)
-            self._between_steps = False
-            self._search.accept(X[:count], tickets[:count], outcome)
-            self._settle(tickets[:count])
-            self._between_steps = True
-            X, tickets = X[count:], tickets[count:]
+    def _hand_out_next(self, count: int, n_workers: int) -> bool:
+        """Designs that a checkpoint left pending come first. False if there are none."""
+        search, ledger = self._search, self._ledger
+        self._between_steps = False
+        if self._batch:
+            X, tickets = (part[: self._spare()].copy() for part in self._batch.waiting())
+            self._batch.drop(len(X))
+        else:
+            X, tickets = search.propose(min(count, self._spare()))
+        self._is_exhausted = len(X) == 0
+        if ledger.has_unclaimed or ledger.has_adopted:
+            calls = self._reconciled(X, tickets, n_workers)
+        else:
+            calls = self._split(X, tickets, n_workers)
+        self._calls += calls
+        self._n_out += sum(len(call.X) for call in calls)
+        self._between_steps = True
+        self._submit(calls)
+        return not self._is_exhausted
 
-    def _settle(self, tickets: Tickets) -> None:
-        self._batch.drop(len(tickets))
+    def _reconciled(self, X: Floats, tickets: Tickets, n_workers: int) -> list[_Call]:
+        """As `_split`, but nothing that has been paid for is evaluated again."""
+        search, ledger = self._search, self._ledger
+        claimed = [ledger.claim(x) if ledger.has_unclaimed else None for x in X]
+        new = [i for i, outcome in enumerate(claimed) if outcome is None]
+        if new or not len(X):
+            ledger.adopt_unclaimed(search)
+        room = max(self._spare() - (len(X) - len(new)), 0)
+        new = [i for i in new if not ledger.is_repeat(X[i])][:room]
+        if len(new) == len(X):
+            return self._split(X, tickets, n_workers)
+        rows = sorted(new + [i for i, outcome in enumerate(claimed) if outcome is not None])
+        return [_Call(X[i : i + 1], tickets[i : i + 1], claimed[i]) for i in rows]
 
+    def _split(self, X: Floats, tickets: Tickets, n_workers: int) -> list[_Call]:
+        size = max(-(-len(X) // n_workers), 1) if self._evaluation.batched else 1
+        if size > 1 and (
+            self._is_risky(len(X)) or any(map(self._may_be_square, (size, len(X) % size)))
+        ):
+            size = 1
+        return [_Call(X[i : i + size], tickets[i : i + size]) for i in range(0, len(X), size)]
 
-class AsynchronousDriver(Driver):
-    """Keeps every worker busy, and accepts values as they come."""
+    def _is_risky(self, count: int) -> bool:
+        """A failed batch is paid for twice. Is that likely, or more than the budget allows?"""
+        raised_at = self._search.notes.get("raised_at")
+        if isinstance(raised_at, int) and self._search.nfev < raised_at + 2 * count:
+            return True
+        return (self._means.skip_errors or raised_at is not None) and self._spare() < 2 * count
 
-    _out: Pending | None = None
+    def _may_be_square(self, count: int) -> bool:
+        """A square array does not show that it has a row for each design. Other calls do."""
+        if self._has_shown_rows or count < 2:
+            return False
+        settings, shape = self._search.settings, self._search.shape
+        n_obj = shape.n_obj if shape else settings.n_obj
+        is_square = count == n_obj if n_obj else count <= USUAL_OBJECTIVES
+        return is_square or count == settings.n_ineq + settings.n_eq
 
-    def pending(self) -> Proposals:
-        if self._out is None:
-            return self._batch.waiting()
-        X, tickets = zip(self._out.all(), self._batch.waiting(), strict=True)
+    def _submit(self, calls: list[_Call]) -> None:
+        for call in calls:
+            if call.outcome is None:
+                self._running[key := next(self._keys)] = call
+                self._workers.submit(key, self._search.unpadded(call.X))
+
+    # Taking back
+
+    def _ends_run(self, outcome: Outcome | Failure | None) -> bool:
+        return isinstance(outcome, Failure) and outcome.ends_run(self._means.skip_errors)
+
+    def _finish(self, call: _Call, report: Report, may_retry: bool = True) -> None:
+        outcome, count = report.outcome, len(call.X)
+        if self._ends_run(outcome):
+            call.outcome = outcome
+        elif isinstance(outcome, Failure) and count > 1:
+            if may_retry:
+                self._retry(call, outcome)
+        else:
+            if self._search.engine and (values := self._search.widened(values_of(outcome))):
+                self._search.expect(values)  # before the log gets it
+            self._settle(call, outcome)
+            if self.timed is not None:
+                rows = each_row(self._search.unpadded(call.X), outcome)
+                self.timed += [(paid, report.seconds / count) for paid in rows]
+
+    def _settle(self, call: _Call, outcome: Outcome | Failure) -> None:
+        self._ledger.write(call.X, outcome)
+        call.outcome = outcome
+        self.n_finished += 1
+
+    def _retry(self, call: _Call, failure: Failure) -> None:
+        """Finds the designs to blame by trying each alone, as far as the budget goes."""
+        singles = [_Call(call.X[i : i + 1], call.tickets[i : i + 1]) for i in range(len(call.X))]
+        count = min(len(singles), max(self._spare(), 0))
+        self._n_retried += count
+        place, calls = self._calls.index(call), list(self._calls)
+        self._calls = deque(calls[:place] + singles + calls[place + 1 :])
+        for single in singles[count:]:
+            self._settle(single, Failure(f"in a batch that failed: {failure.reason}"))
+        self._submit(singles)
+
+    def _next_turn(self) -> _Call | None:
+        if len(self._calls) == len(self._running):
+            return None
+        if not self._means.asynchronous:
+            return self._calls[0] if self._calls[0].outcome is not None else None
+        return next(call for call in self._calls if call.outcome is not None)
+
+    def _raise_if_fatal(self, X: Floats, failure: Failure) -> None:
+        if self._ends_run(failure):
+            raise failure.blamed(self._evaluation.designs(self._search.unpadded(X)))
+
+    def _pass_on_doubt(self, outcome: Outcome) -> None:
+        if outcome.doubt and not self._has_warned:
+            self._has_warned = True
+            checks.warn(outcome.doubt)
+
+    def _accept(self, call: _Call) -> None:
+        search, outcome, count = self._search, call.outcome, len(call.X)
+        assert outcome is not None
+        if isinstance(outcome, Failure):
+            self._raise_if_fatal(call.X, outcome)
+        else:
+            self._pass_on_doubt(outcome)
+        self._between_steps = False
+        deliver(search, call.X, call.tickets, outcome)
+        self._calls.remove(call)
+        self._n_out -= count
+        if self._evaluation.batched:
+            self._after_batched(outcome, count)
+        self._between_steps = True
+
+    def _after_batched(self, outcome: Outcome | Failure, count: int) -> None:
+        search, settings = self._search, self._search.settings
+        if isinstance(outcome, Failure):
+            search.notes["raised_at"] = search.nfev
+        elif outcome.objectives.size and not self._has_shown_rows:
+            # One design's constraints may come in any shape, and so show nothing.
+            shows = count > 1 or settings.n_ineq + settings.n_eq < 2
+            self._has_shown_rows = shows and not self._may_be_square(count)
+        if self._n_retried and (self._means.asynchronous or not self._calls):
+            if search.engine is None:
+                search.early_failures += self._n_retried
+            else:
+                search.engine.nfev += self._n_retried
+            self._n_retried = 0
+
+    # Stopping
+
+    def _held(self) -> list[_Call]:
+        return [c for c in self._calls if c.outcome is not None and not self._ends_run(c.outcome)]
+
+    def prepare_save(self) -> Proposals:
+        unpadded = self._search.unpadded
+        waiting = [p for c in self._held() if c.outcome for p in each_row(unpadded(c.X), c.outcome)]
+        self._ledger.prepare_save(self._search, waiting)
+        X, tickets = zip(
+            *((c.X, c.tickets) for c in self._calls), self._batch.waiting(), strict=True
+        )
         return np.concatenate(X), np.concatenate(tickets)
 
-    def _settle(self, tickets: Tickets) -> None:
-        assert self._out is not None
-        self._out.remove(tickets)
+    def collect(self) -> None:
+        """Takes back the calls that have ended, and waits for no other."""
+        with contextlib.suppress(Exception):  # whatever stops the run is the news
+            for key, report in self._workers.drain():
+                self._finish(self._running.pop(key), report, may_retry=False)
 
-    def _take(self, count: int) -> Proposals:
-        """Designs left over from a checkpoint come first."""
-        X, tickets = self._waiting(count)
-        self._batch.drop(count)
-        return (X, tickets) if len(X) else self._search.propose(count)
-
-    def run(self) -> None:
-        search, monitor = self._search, self._monitor
-        out = self._out = Pending(search, search.no_proposals())
-        done: queue.SimpleQueue[tuple[Proposals, Any]] = queue.SimpleQueue()
-        block = self._batch_size if self._evaluation.batched else 1
-        # A few tasks wait in line, so that no worker idles while a result travels back.
-        room = block * (self._workers.count + 1 + self._workers.count // 4)
-        exhausted = False
-        while monitor.goes_on(self.pending):
-            while not exhausted and len(out) < min(room, monitor.budget - search.nfev):
-                self._between_steps = False
-                X, tickets = self._take(min(block, monitor.budget - search.nfev - len(out)))
-                out.add((X, tickets))
-                self._between_steps, exhausted = True, len(X) == 0
-                if len(X):
-                    future = self._workers.submit(search.unpadded(X))
-                    future.add_done_callback(partial(_report, done, (X, tickets)))
-            if not out:
-                monitor.ran_out_of_designs()
-                return
-            try:
-                proposals, future = done.get(timeout=SLICE)
-            except queue.Empty:
-                continue
-            self._accept(*proposals, self._workers.collect(future))
-
-
-def _report(done: queue.SimpleQueue[Any], proposals: Proposals, future: Any) -> None:
-    done.put((proposals, future))
+    def accept_all(self) -> None:
+        """Out of turn, so the run cannot go on as an unbroken one would."""
+        with contextlib.suppress(ValueError):
+            for call in self._held():
+                self._accept(call)
+            self._ledger.adopt_unclaimed(self._search)

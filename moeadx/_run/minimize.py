@@ -1,84 +1,95 @@
 """`minimize`: the whole search in one call."""
 
+from __future__ import annotations
+
 import contextlib
-import os
+import math
 from collections.abc import Callable
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from moeadx._common import checks
-from moeadx._common.files import file_path
-from moeadx._core import Floats
+from moeadx._common.files import lasting_path
+from moeadx._common.locks import sole_writer
+from moeadx._core.objective import Objective
+from moeadx._model import types
 from moeadx._model.adapters import adapt
-from moeadx._model.constraints import Constraints
 from moeadx._model.domain import Rules
-from moeadx._model.evaluation import Evaluation
+from moeadx._model.evaluation import Evaluation, read_args
 from moeadx._model.native import NativeFunction, is_native
+from moeadx._model.outputs import Limits, Objectives
 from moeadx._model.settings import Settings
 from moeadx._results.result import Result
 from moeadx._search.search import Search
 from moeadx.algorithms._options import Algorithm
 from moeadx.problems import Problem
 
-from .drivers import AsynchronousDriver, Driver
+from . import advice
+from .drivers import Means
+from .ledger import Ledger, Paid
 from .monitor import Monitor
+from .session import Session, resume
 from .workers import open_workers
 
 
-def _batch_size(batch_size: Any, in_batches: bool, settings: Settings) -> int:
-    if batch_size is None:
-        # About a fifth of the population, in a number that the usual worker counts divide.
-        batch_size = 24 * max((settings.pop_size or 0) // 120, 1) if in_batches else 1
-    size = checks.integer("batch_size", batch_size, 1, checks.MAX_BATCH)
-    checks.memory(32 * size * settings.variables.count, f"batch_size={size:,}")
-    return size
-
-
+@checks.keywords(advice.FOR_MINIMIZE)
 def minimize(
-    fun: Any,
-    bounds: Any = None,
+    fun: types.Fun,
+    bounds: types.Bounds | None = None,
     *,
+    objectives: Objectives | None = None,
+    limits: Limits | None = None,
+    allowed: types.OfDesign | None = None,
     algorithm: str | Algorithm = "auto",
     pop_size: int | None = None,
     max_evals: int | None = None,
     max_time: float | None = None,
-    rng: Any = None,
-    args: tuple[Any, ...] = (),
+    patience: int | None = None,
+    rng: types.Seed | None = None,
+    args: tuple[object, ...] = (),
     n_obj: int | None = None,
     n_ineq: int = 0,
     n_eq: int = 0,
     eq_tol: float = 1e-4,
-    constraints: Any = (),
-    repair: Callable[[Floats], Any] | None = None,
-    allowed: Callable[[Any], object] | None = None,
-    maximize: Any = False,
-    integrality: Any = None,
-    x0: Any = None,
-    f0: Any = None,
-    g0: Any = None,
+    constraints: types.ScipyConstraints = (),
+    repair: types.OfDesign | None = None,
+    maximize: types.Flags = False,
+    integrality: types.Flags | None = None,
+    x0: types.Designs | None = None,
+    f0: types.Values = None,
+    g0: ArrayLike | None = None,
     side_data: bool = False,
     noisy: bool = False,
     batched: bool = False,
     batch_size: int | None = None,
-    workers: Any = None,
+    workers: types.WorkerChoice | None = None,
     asynchronous: bool = False,
+    timeout: float | None = None,
     on_error: str = "raise",
-    callback: Callable[[Result], Any] | None = None,
+    callback: Callable[[Result], object] | None = None,
     progress: bool = False,
-    checkpoint: str | os.PathLike[str] | None = None,
+    log: types.FilePath | None = None,
+    checkpoint: types.FilePath | None = None,
 ) -> Result:
-    """Finds the trade-off between two or more objectives.
+    """Finds the trade-off between objectives, or the best design for a single one.
 
     Args:
-        fun: `fun(x, *args)` takes a design of shape (n_var,) and returns its objectives. NaN or
-            infinity marks a failed design. Or a native function, a problem of `moeadx.problems`,
-            or a pymoo or pygmo problem; problems bring their own bounds.
-        bounds: A `(low, high)` pair for each variable, or `scipy.optimize.Bounds`.
+        fun: `fun(x, *args)` takes a design and returns its objectives. NaN or infinity marks a
+            failed design. Or a native function, a problem of `moeadx.problems`, or a pymoo or
+            pygmo problem; problems bring their own bounds.
+        bounds: A dict of variables by name; a design is then a dict too. Or a `(low, high)` pair
+            for each variable, or `scipy.optimize.Bounds`; a design is then of shape (n_var,).
+        objectives: `{name: "min" or "max"}`. `fun` then returns a dict, and the outputs that
+            neither this nor `limits` names are side data.
+        limits: `{name: (low, high)}` for any of those outputs, with None for an open end.
+        allowed: A cheap test of a design. `fun` never sees one that fails it.
         algorithm: A name from `moeadx.algorithms.names()`, or an `Algorithm`.
         pop_size: The number of subproblems, and the most designs in the front. By default it
             follows the budget.
         max_evals: The exact number of designs to evaluate. With neither limit given, 1,000 for
             each variable, within 10,000 to 200,000.
         max_time: Seconds. The first limit reached ends the run.
+        patience: Stop after this many evaluations without a real gain of the front.
         rng: A seed or a `numpy.random.Generator`.
         args: Further arguments of `fun`.
         n_obj: The number of objectives. Only a native function needs it.
@@ -89,17 +100,23 @@ def minimize(
         repair: Maps a design to the design to evaluate and keep.
         maximize: A bool, or one for each objective.
         integrality: A bool for each variable: whether it takes only whole numbers.
-        x0: Starting designs, of shape (n_var,) or (k, n_var).
+        x0: Starting designs: dicts, or of shape (n_var,) or (k, n_var).
         f0, g0: Their known objectives and constraints; they are then not evaluated.
         side_data: `fun` returns one more item, last, which `result.data` keeps with the design.
-        batched: `fun` takes (k, n_var) and returns (k, n_obj).
+        noisy: Outputs vary between calls. Designs near the front are evaluated again, and their
+            means are reported.
+        batched: `fun` takes (k, n_var) and returns (k, n_obj); with names, dicts of columns.
         batch_size: Designs proposed at a time: 1, or with `batched` or `workers` 24 or more.
         workers: A process count (-1 for all cores), a map-like callable, an executor or a Dask
             client.
         asynchronous: Accept values as they arrive. Workers never wait, but runs do not repeat.
-        on_error: "raise", or "skip" to count an exception in `fun` as a failed design.
+        timeout: Seconds for one call of `fun`, which then runs in a worker process. A later call
+            is stopped, and its design has failed.
+        on_error: "raise", or "skip" to count an exception, a crash or None as a failed design.
         callback: Gets the result so far after every `pop_size` evaluations; a true value stops.
         progress: Show a progress bar.
+        log: A CSV file that gets a row as each evaluation ends. The search starts from the rows
+            that are there, and they count towards `max_evals`.
         checkpoint: A file that is saved as the run goes, and resumed from if it exists.
 
     An exception or Ctrl-C propagates as itself, with the work so far in its `.partial_result`.
@@ -117,68 +134,82 @@ def minimize(
         eq_tol=eq_tol,
         maximize=maximize,
         side_data=side_data,
+        objectives=objectives,
+        limits=limits,
         noisy=noisy,
-        compiled=is_native(fun) or isinstance(fun, Problem),
+        logged=log is not None,
+        compiled=is_native(fun) or _is_built_in(fun),
     )
-    n_var, args = settings.variables.count, args if isinstance(args, tuple) else (args,)
-    call, native = problem.fun, None
-    if is_native(call):
-        call = NativeFunction(call, n_var, settings.n_obj, settings.n_ineq + settings.n_eq)
-        native = call.objective
-    elif isinstance(call, Problem):
-        native = call._objective(n_var)
-    if (native is not None or call is not fun) and (args or side_data):
-        raise ValueError(f"args and side_data need fun to be a Python function, got {fun!r}")
-    evaluation = Evaluation(
-        checks.function("fun", call),
-        args,
-        Constraints(constraints, settings.variables),
-        settings.n_ineq,
-        settings.n_eq,
-        settings.side_data,
-        problem.batched,
-        checks.choice("on_error", on_error, ("raise", "skip")) == "skip",
-    )
+    call, native = _callable(problem.fun, settings)
+    args = read_args(call, args)
+    if (native is not None or call is not fun) and (args or settings.side_data):
+        raise ValueError(
+            f"args, side_data and objectives need fun to be a Python function, got {fun!r}"
+        )
+    rules = Rules(constraints, repair, allowed)
     size = _batch_size(batch_size, problem.batched or workers is not None, settings)
-    driver_type = AsynchronousDriver if checks.flag("asynchronous", asynchronous) else Driver
-    path = None if checkpoint is None else file_path("checkpoint", checkpoint)
+    skip_errors = checks.choice("on_error", on_error, ("raise", "skip")) == "skip"
+    seconds = math.inf if timeout is None else checks.number("timeout", timeout, 1e-3)
+    asynchronous = checks.flag("asynchronous", asynchronous)
+    saved = None if checkpoint is None else lasting_path("checkpoint", checkpoint)
+    logged = None if log is None else lasting_path("log", log)
+    if saved is not None and saved == logged:
+        raise ValueError(f"log and checkpoint must be two files, got {str(saved)!r} for both")
+    by_time = max_evals is None and max_time is not None
     monitor = Monitor(
-        None if max_evals is None and max_time is not None else settings.horizon,
+        None if by_time else settings.horizon,
         max_time,
+        patience,
         callback,
         progress,
-        path,
+        saved,
         fun if isinstance(fun, Problem) else None,
     )
-    rules = Rules(constraints, repair, allowed)
-    if path is not None and path.exists():
-        from moeadx._checkpoint.restoring import restore
 
-        search, pending = restore(path, rules, settings)
-    else:
-        search = Search.start(settings, rules, rng, x0, f0, g0)
-        pending = search.no_proposals()
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(sole_writer("checkpoint", saved))
+        stack.enter_context(sole_writer("log", logged))
+        ledger = stack.enter_context(contextlib.closing(Ledger(logged, settings)))
 
-    pool = open_workers(workers, evaluation, isinstance(call, NativeFunction))
-    with contextlib.closing(pool), contextlib.closing(monitor):
-        monitor.watch(search)
-        return _run(driver_type(search, pending, evaluation, native, pool, monitor, size), monitor)
+        def start(planned: Settings, earlier: list[Paid]) -> Search:
+            return ledger.start(planned, rules, rng, (x0, f0, g0), earlier)
+
+        if is_resumed := saved is not None and saved.exists():
+            search, pending = resume(settings, rules, ledger, monitor, by_time)
+        else:
+            search = start(settings, [])
+            pending = search.no_proposals()
+        evaluation = Evaluation.of(call, args, search.domain.constraints, settings, problem.batched)
+        pool = open_workers(workers, evaluation, seconds, asynchronous)
+        stack.callback(pool.close)
+        stack.callback(monitor.close)
+        means = Means(evaluation, native, pool, ledger, monitor, size, asynchronous, skip_errors)
+        is_timed = by_time and native is None and not is_resumed
+        return Session(search, pending, means).run(start if is_timed else None)
 
 
-def _run(driver: Driver, monitor: Monitor) -> Result:
-    try:
-        driver.run()
-        monitor.save(driver.pending())
-        result = monitor.result(monitor.reason)
-        _ = result.F  # choosing the front is part of the run, not of the first look at it
-    except BaseException as error:
-        with contextlib.suppress(AttributeError):
-            partial = monitor.result(f"stopped by {type(error).__name__}")
-            error.partial_result = partial  # type: ignore[attr-defined]
-        if driver.is_consistent:
-            try:
-                monitor.save(driver.pending())
-            except (OSError, TypeError) as failure:
-                error.add_note(f"The checkpoint could not be brought up to date: {failure}")
-        raise
-    return result
+def _is_built_in(fun: object) -> bool:
+    """A subclass with its own `__call__` is a Python function like any other."""
+    return isinstance(fun, Problem) and type(fun).__call__ is Problem.__call__
+
+
+def _callable(fun: object, settings: Settings) -> tuple[Callable[..., object], Objective | None]:
+    """`fun` for Python to call, and for the engine to call without Python, if it can."""
+    n_var = settings.variables.count
+    if settings.variables.named and (is_native(fun) or _is_built_in(fun)):
+        raise ValueError("a native or built-in fun takes an array, so bounds cannot be a dict")
+    if is_native(fun):
+        call = NativeFunction(fun, n_var, settings.n_obj, settings.n_ineq + settings.n_eq)
+        return call, call.objective
+    if isinstance(fun, Problem) and _is_built_in(fun):
+        return fun, fun._objective(n_var)
+    return checks.function("fun", fun), None
+
+
+def _batch_size(batch_size: object, in_batches: bool, settings: Settings) -> int:
+    if batch_size is None:
+        # About a fifth of the population, in a number that the usual worker counts divide.
+        batch_size = 24 * max((settings.pop_size or 0) // 120, 1) if in_batches else 1
+    size = checks.integer("batch_size", batch_size, 1, checks.MAX_BATCH)
+    checks.memory(32 * size * settings.variables.count, f"batch_size={size:,}")
+    return size

@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-import os
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from moeadx import algorithms
 from moeadx._common import checks
-from moeadx._common.files import file_path
+from moeadx._common.files import lasting_path
+from moeadx._common.locks import sole_writer
 from moeadx._core import Floats
+from moeadx._model import types
 from moeadx._model.domain import Rules
+from moeadx._model.outcome import Outcome
+from moeadx._model.outputs import Limits, Objectives
 from moeadx._model.settings import Settings
+from moeadx._model.variables import Variables
 from moeadx._results.result import Result
 from moeadx._search.pending import Pending
 from moeadx._search.search import Proposals, Search
 from moeadx._search.snapshot import snapshot
 from moeadx.algorithms._options import Algorithm
+
+from . import advice, failures
+from .ledger import Ledger, deliver
+
+UNTOLD: Any = object()  # None tells of a failure
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +41,13 @@ class Batch:
 
     X: Floats
     ids: NDArray[np.int64]
+    _rows: Floats = field(repr=False)
+    _variables: Variables = field(repr=False)
+
+    @cached_property
+    def designs(self) -> list[Any]:
+        """Each as `minimize` gives it to `fun`: a dict, or an array if variables have no names."""
+        return [self._variables.decode(row) for row in self._rows]
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -43,28 +60,32 @@ class Optimizer:
     for; the caller decides when to stop. Threads may share one optimizer.
     """
 
+    @checks.keywords(advice.FOR_OPTIMIZER)
     def __init__(
         self,
-        bounds: Any,
+        bounds: types.Bounds,
         *,
+        objectives: Objectives | None = None,
+        limits: Limits | None = None,
+        allowed: types.OfDesign | None = None,
         n_obj: int | None = None,
         algorithm: str | Algorithm = "auto",
         pop_size: int | None = None,
         max_evals: int | None = None,
-        rng: Any = None,
+        rng: types.Seed | None = None,
         n_ineq: int = 0,
         n_eq: int = 0,
         eq_tol: float = 1e-4,
-        constraints: Any = (),
-        repair: Callable[[Floats], Any] | None = None,
-        allowed: Callable[[Any], object] | None = None,
-        maximize: Any = False,
-        integrality: Any = None,
-        x0: Any = None,
-        f0: Any = None,
-        g0: Any = None,
+        constraints: types.ScipyConstraints = (),
+        repair: types.OfDesign | None = None,
+        maximize: types.Flags = False,
+        integrality: types.Flags | None = None,
+        x0: types.Designs | None = None,
+        f0: types.Values = None,
+        g0: ArrayLike | None = None,
         side_data: bool = False,
         noisy: bool = False,
+        log: types.FilePath | None = None,
     ) -> None:
         settings = Settings.read(
             bounds,
@@ -78,13 +99,17 @@ class Optimizer:
             eq_tol=eq_tol,
             maximize=maximize,
             side_data=side_data,
+            objectives=objectives,
+            limits=limits,
             noisy=noisy,
+            logged=log is not None,
         )
-        search = Search.start(settings, Rules(constraints, repair, allowed), rng, x0, f0, g0)
-        self._adopt(search, search.no_proposals())
+        ledger = Ledger(None if log is None else lasting_path("log", log), settings)
+        search = ledger.start(settings, Rules(constraints, repair, allowed), rng, (x0, f0, g0))
+        self._adopt(search, search.no_proposals(), ledger)
 
-    def _adopt(self, search: Search, pending: Proposals) -> None:
-        self._search, self._pending = search, Pending(search, pending)
+    def _adopt(self, search: Search, pending: Proposals, ledger: Ledger) -> None:
+        self._search, self._pending, self._ledger = search, Pending(search, pending), ledger
         self._lock, self._busy = threading.RLock(), False
 
     @contextmanager
@@ -102,36 +127,73 @@ class Optimizer:
                 self._busy = False
 
     def _batch(self, proposals: Proposals) -> Batch:
-        return Batch(self._search.unpadded(proposals[0]), proposals[1]["id"].copy())
+        rows, variables = self._search.unpadded(proposals[0]), self._search.settings.variables
+        return Batch(variables.public(rows.copy()), proposals[1]["id"].copy(), rows, variables)
 
     def ask(self, count: int = 1) -> Batch:
         """`count` new designs; fewer only when a discrete space has no more."""
         count = checks.integer("count", count, 0, checks.MAX_BATCH)
-        checks.memory(24 * count * self._search.codec.width, f"count={count:,}")
+        checks.memory(32 * count * self._search.codec.width, f"count={count:,}")
         with self._alone():
-            proposals = self._search.propose(count)
+            proposals = self._propose(count)
             self._pending.add(proposals)
             return self._batch(proposals)
 
-    def tell(self, ids: Any, F: Any, G: Any = None, *, data: Any = None) -> None:
+    def _propose(self, count: int) -> Proposals:
+        X, tickets = self._search.propose(count)
+        while self._ledger.has_adopted and not all(
+            new := [not self._ledger.is_repeat(x) for x in X]
+        ):
+            more = self._search.propose(count - sum(new))
+            X, tickets = np.vstack([X[new], more[0]]), np.concatenate([tickets[new], more[1]])
+        return X, tickets
+
+    def tell(
+        self,
+        ids: ArrayLike,
+        F: types.Values = UNTOLD,
+        G: ArrayLike | None = None,
+        *,
+        data: object = None,
+        outputs: types.Values = UNTOLD,
+    ) -> None:
         """Reports the objectives `F` (k, n_obj) and constraints `G` (k, n_con) of asked designs.
 
-        Any order and any subset will do. NaN marks a failed design. A refused call changes nothing.
+        With `objectives`, give `outputs` in place of `F`: a dict for each design, or a dict of
+        columns. Any order and any subset will do. NaN or None marks a failed design. A refused call
+        changes nothing.
         """
         with self._alone():
             X, tickets = self._pending.look_up(ids)
             if len(X):
-                outcome = self._search.given_outcome(
-                    ("F", "G", "data"), (F, G, data), self._search.unpadded(X)
-                )
+                outcome = self._outcome(self._search.unpadded(X), F, G, data, outputs)
                 self._search.accept(X, tickets, outcome)
                 self._pending.remove(tickets)
+                self._ledger.write(X, outcome)
 
-    def add(self, X: Any, F: Any, G: Any = None, *, data: Any = None) -> None:
-        """Like `tell`, for designs `X` (k, n_var) that did not come from `ask`."""
+    def add(
+        self,
+        X: types.Designs,
+        F: types.Values = UNTOLD,
+        G: ArrayLike | None = None,
+        *,
+        data: object = None,
+        outputs: types.Values = UNTOLD,
+    ) -> None:
+        """Like `tell`, for designs that did not come from `ask`: dicts, or `X` (k, n_var)."""
         with self._alone():
-            X = self._search.settings.variables.designs("X", X)
-            self._search.adopt(X, self._search.given_outcome(("F", "G", "data"), (F, G, data), X))
+            rows = self._search.settings.variables.designs("X", X)
+            if len(rows):
+                outcome = self._outcome(rows, F, G, data, outputs)
+                self._search.adopt(rows, outcome)
+                self._ledger.write_new(rows, outcome)
+
+    def _outcome(self, X: Floats, F: object, G: object, data: object, outputs: object) -> Outcome:
+        if (F is UNTOLD) == (outputs is UNTOLD):
+            raise TypeError("give the values once, either as F or as outputs")
+        values = outputs if F is UNTOLD else F
+        name = "outputs" if self._search.settings.outputs.named or F is UNTOLD else "F"
+        return self._search.given_outcome((name, "G", "data"), (values, G, data), X)
 
     def pending(self) -> Batch:
         """The designs that were asked for and not yet told."""
@@ -140,37 +202,54 @@ class Optimizer:
 
     @property
     def nfev(self) -> int:
-        """How many designs have been told."""
+        """How many designs have been told, or were in the log."""
         return self._search.nfev
 
     def result(self) -> Result:
         """The result so far. The search can go on."""
         with self._alone():
+            failures.complete(self._search)
             return snapshot(self._search, "result so far")
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: types.FilePath) -> None:
         """Writes a checkpoint, pending designs included."""
         from moeadx._checkpoint.saving import save
 
-        with self._alone():
-            save(file_path("path", path), self._search, self._pending.all())
+        with self._alone(), sole_writer("checkpoint", file := lasting_path("path", path)):
+            self._ledger.prepare_save(self._search)
+            save(file, self._search, self._pending.all())
 
     @classmethod
     def load(
         cls,
-        path: str | os.PathLike[str],
+        path: types.FilePath,
         *,
         algorithm: str | Algorithm | None = None,
-        constraints: Any = (),
-        repair: Callable[[Floats], Any] | None = None,
+        constraints: types.ScipyConstraints = (),
+        repair: types.OfDesign | None = None,
+        allowed: types.OfDesign | None = None,
+        bounds: types.Bounds | None = None,
+        log: types.FilePath | None = None,
     ) -> Optimizer:
-        """Opens a checkpoint of `save` or `minimize`. Functions are not saved: pass them again."""
+        """Opens a checkpoint of `save` or `minimize`.
+
+        Functions are not saved: pass them again. Pass `bounds` again if a `Choice` holds objects
+        other than numbers and strings.
+        """
         from moeadx._checkpoint.restoring import restore
 
         chosen = None if algorithm is None else algorithms.get(algorithm)
+        rules = Rules(constraints, repair, allowed)
+        search, (X, tickets) = restore(lasting_path("path", path), rules, None, chosen, bounds)
+        ledger = Ledger(None if log is None else lasting_path("log", log), search.settings)
+        ledger.resume(search)
         optimizer = cls.__new__(cls)
-        rules = Rules(constraints, repair)
-        optimizer._adopt(*restore(file_path("path", path), rules, algorithm=chosen))
+        optimizer._adopt(search, (X, tickets), ledger)
+        for i in range(len(X) * ledger.has_unclaimed):
+            if (outcome := ledger.claim(X[i])) is not None:
+                deliver(search, X[i : i + 1], tickets[i : i + 1], outcome)
+                optimizer._pending.remove(tickets[i : i + 1])
+        ledger.adopt_unclaimed(search)
         return optimizer
 
     def __reduce__(self) -> str:

@@ -13,7 +13,7 @@ from moeadx._core import Floats, Tickets
 from moeadx._core.engine import Engine
 from moeadx._core.store import TICKET, Store
 from moeadx._model.domain import Domain, Rules
-from moeadx._model.evaluation import Outcome, given_outcome
+from moeadx._model.outcome import Outcome, given_outcome
 from moeadx._model.settings import Settings, Shape
 
 from . import assembly, sizing
@@ -50,14 +50,18 @@ class Search:
         self.notes: dict[str, Any] = {}  # the run's own JSON values, which checkpoints keep
 
     @classmethod
-    def start(cls, settings: Settings, rules: Rules, rng: Any, x0: Any, f0: Any, g0: Any) -> Search:
+    def start(
+        cls, settings: Settings, rules: Rules, rng: Any, x0: Any, f0: Any, g0: Any, n_known: int = 0
+    ) -> Search:
+        """The caller will `adopt` another `n_known` designs before it asks for any."""
         if (f0 is not None and x0 is None) or (g0 is not None and f0 is None):
             raise ValueError("f0 needs x0, and g0 needs f0")
         none, rng = np.empty((0, settings.variables.count)), read_rng(rng)
         X = none if x0 is None else settings.variables.designs("x0", x0)
-        seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, len(X))])
+        n_given = len(X) + n_known
+        seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, n_given)])
         search = cls(settings, rules, rng, seeds)
-        search.warm_designs = len(X)
+        search.warm_designs = n_given
         if f0 is not None and len(X):
             search.adopt(X, search.given_outcome(("f0", "g0", "data"), (f0, g0, None), X))
         elif settings.n_obj is not None and not search.domain.constraints:
@@ -113,10 +117,15 @@ class Search:
     def given_outcome(
         self, names: tuple[str, str, str], values: tuple[Any, Any, Any], X: Floats
     ) -> Outcome:
-        own = self.settings
-        return given_outcome(
-            names, values, X, own.n_ineq, own.n_eq, own.side_data, self.domain.constraints
-        )
+        return given_outcome(names, values, X, self.settings, self.domain.constraints)
+
+    def widened(self, outcome: Outcome | None) -> Outcome | None:
+        """NaN for objectives that were left out; None while their number is not known."""
+        if outcome is None or outcome.objectives.shape[1]:
+            return outcome
+        if (n_obj := self.shape.n_obj if self.shape else self.settings.n_obj) is None:
+            return None
+        return outcome._replace(objectives=np.full((len(outcome.objectives), n_obj), np.nan))
 
     def expect(self, outcome: Outcome) -> Engine:
         """Refuses an outcome of another shape than the first, which builds the engine."""
@@ -132,7 +141,7 @@ class Search:
 
     def values(self, outcome: Outcome | None, ids: Any) -> Floats:
         """The engine's rows of values. Checks the outcome's shape, and keeps its side data."""
-        if outcome is None:
+        if (outcome := self.widened(outcome)) is None:
             return np.full((len(ids), sum(self.shape or ())), np.nan)
         engine = self.expect(outcome)
         if outcome.data is not None:
@@ -152,7 +161,7 @@ class Search:
 
     def adopt(self, X: Floats, outcome: Outcome | None, counted: bool = False) -> None:
         """Takes in designs that were evaluated elsewhere; with no outcome, they failed."""
-        if outcome is not None:
+        if (outcome := self.widened(outcome)) is not None:
             self.expect(outcome)
         X, tickets = self.padded(X), plain_tickets(self.issuer.next_id + np.arange(len(X)))
         self.issuer.next_id += len(X)

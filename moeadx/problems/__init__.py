@@ -55,7 +55,7 @@ class Problem:
     def __post_init__(self) -> None:
         """The C code relies on these checks."""
         family, number = _split(checks.choice("name", self.name, names()))
-        n_obj = checks.objective_count(self.n_obj)
+        n_obj = checks.objective_count(self.n_obj, least=2)
         usual = 3 if self.name in _THREE_OBJECTIVES else 2
         if family not in ("DTLZ", "WFG") and n_obj != usual:
             raise ValueError(f"n_obj must be {usual} for {self.name}, got {n_obj}")
@@ -138,7 +138,7 @@ def get(
     family, number = _split(name)
     if n_obj is None:
         n_obj = 3 if family == "DTLZ" or name in _THREE_OBJECTIVES else 2
-    n_obj = checks.objective_count(n_obj)
+    n_obj = checks.objective_count(n_obj, least=2)
     usual = 10 if name in _TEN_VARIABLES or family == "MOP" else 30
     if family == "DTLZ":
         usual = n_obj - 1 + {1: 5, 7: 20}.get(number, 10)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 import moeadx
 from moeadx._common import checks
 from moeadx._common.files import file_path
-from moeadx._run.workers import worker_count
+from moeadx._run.cores import worker_count
 from moeadx.algorithms._options import Algorithm
 
 from . import _cases, _file

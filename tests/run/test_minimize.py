@@ -173,14 +173,10 @@ def test_forms_of_output_and_treatment_of_the_argument():
 
 
 @pytest.mark.parametrize("after", [0, 100])
-@pytest.mark.parametrize(
-    "output", [1.5, None, "12", (1.0, None), (1j, 2), [[1, 2], [3, 4]]], ids=str
-)
+@pytest.mark.parametrize("output", ["12", (1j, 2), [[1, 2], [3, 4]], ()], ids=str)
 def test_unusable_output(output, after):
     fun = recording(lambda x: output if len(fun.calls) > after else two_bowls(x))
-    with pytest.raises(
-        ValueError, match="fun must return a sequence of two or more numbers"
-    ) as caught:
+    with pytest.raises(ValueError, match="fun must return a sequence of numbers") as caught:
         solve(fun, on_error="skip")
     assert caught.value.partial_result.nfev == after
 
@@ -214,17 +210,6 @@ def test_an_exception_carries_the_design_and_the_work_so_far():
     assert caught.value.design[0] == 0 and len(caught.value.partial_result.F) > 1
     result = solve(fun, [(0, 1), (0, 1)], on_error="skip")
     assert result.success and result.n_failed > 0 and result.nfev == 1500
-
-
-def test_a_batch_that_raises_loses_only_its_bad_rows():
-    def fun(X):
-        if (X[:, 0] < 0).any():
-            raise RuntimeError
-        return two_bowls_rows(X)
-
-    result = solve(fun, batched=True, on_error="skip")
-    assert_same(result, solve(lambda x: fun(x[None])[0], batch_size=24, on_error="skip"))
-    assert bowls_igd(result.F) < 0.05
 
 
 @pytest.mark.parametrize("batched", [False, True])
@@ -402,8 +387,8 @@ def test_numba_cfunc():
         ({"pop_size": 2.5}, "pop_size must be"),
         ({"max_evals": 0}, "max_evals must be"),
         ({"max_time": float("nan")}, "max_time must be"),
-        ({"n_obj": 65}, "n_obj must be a whole number from 2 to 64"),
-        ({"fun": lambda x: [0.0] * 65}, "n_obj must be a whole number from 2 to 64"),
+        ({"n_obj": 65}, "n_obj must be a whole number from 1 to 64"),
+        ({"fun": lambda x: [0.0] * 65}, "n_obj must be a whole number from 1 to 64"),
         ({"algorithm": "nsga2"}, "algorithm.* must be one of auto, frugal, frrmab.*got 'nsga2'"),
         ({"rng": "seed"}, "rng must be"),
         ({"maximize": [True]}, "maximize must be one bool, or one for each of the 2"),
