@@ -1,4 +1,8 @@
-"""Sets of minimised objective vectors: their extent, and which members represent them."""
+"""Sets of minimised objective vectors: their ideal and nadir points, and which represent them.
+
+A *distance* here is half of f - ideal, which cannot overflow. Dominance tests and thinning are the
+archive's C code: the search calls them in its reviews.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -6,8 +10,15 @@ from numpy.typing import NDArray
 from moeadx._core import Floats
 from moeadx._core.archive import reduce_front
 
-# Values this many times further from the best than all better ones are penalties, not trade-offs.
-OUTLIER_GAP = 1e3
+# Values this many times further from the ideal than all better ones are penalties, not trade-offs.
+PENALTY_GAP = 1e3
+# Rounding errors span at most this many units in the last place.
+ROUNDING_UNITS = 128
+# What is left when larger numbers cancel is below this size, and mostly has no more bits than this.
+RESIDUE_SIZE, RESIDUE_BITS = 2.0**-26, 10
+# A stray lies beyond a gap of this share of the front's extent, and gains less than a rate for each
+# unit that it gives up. The lower rate is for discrete variables, whose true fronts have gaps.
+STRAY_GAP, STRAY_RATE, DISCRETE_STRAY_RATE = 0.05, 0.05, 0.001
 
 
 def nondominated(F: Floats, limit: int | None = None) -> NDArray[np.int32]:
@@ -16,21 +27,22 @@ def nondominated(F: Floats, limit: int | None = None) -> NDArray[np.int32]:
 
 
 def offsets(F: Floats) -> Floats:
-    """Halved distances from the best values, which cannot overflow."""
+    """The distances from the ideal point of F."""
     return np.asarray(F / 2 - F.min(axis=0) / 2)
 
 
 def extent(distances: Floats, usual: Floats | float = 0.0) -> Floats:
-    """Each column's largest value, leaving out penalties.
+    """The distance of the nadir point: each column's largest value, leaving out penalties.
 
     Those lie past a wide gap above both the `usual` size and a compact bulk of the values.
     """
     ranked = np.sort(distances, axis=0)
-    below, rows = ranked[:-1], np.arange(len(ranked) - 1)
-    compact = (below / OUTLIER_GAP < ranked[(rows + 1) // 2]) | (below < usual)
-    gaps = compact & (ranked[1:] / OUTLIER_GAP > np.maximum(below, usual))
-    gaps[: len(ranked) // 5] = False
-    last = np.vstack([gaps, np.ones(ranked.shape[1], bool)]).argmax(axis=0)
+    below, above = ranked[:-1], ranked[1:]
+    median_below = ranked[np.arange(1, len(ranked)) // 2]
+    is_compact = (below / PENALTY_GAP < median_below) | (below < usual)
+    is_gap = is_compact & (above / PENALTY_GAP > np.maximum(below, usual))
+    is_gap[: len(ranked) // 5] = False  # a bulk has at least a fifth of the values
+    last = np.vstack([is_gap, np.ones(ranked.shape[1], bool)]).argmax(axis=0)
     return np.asarray(ranked[last, np.arange(ranked.shape[1])])
 
 
@@ -40,16 +52,62 @@ def divided(distances: Floats, span: Floats) -> Floats:
 
 
 def worthwhile(scaled: Floats, rate: float) -> NDArray[np.int32]:
-    """The non-dominated rows, less those that give up far more than they gain: over 1 / rate."""
+    """The rows that are alpha-non-dominated: they gain about `rate` for each unit they give up."""
     return nondominated(scaled + rate * scaled.sum(axis=1, keepdims=True))
 
 
+def only_rounding(F: Floats) -> NDArray[np.bool_]:
+    """Which objectives vary by nothing but rounding errors.
+
+    They do so in the last digits, as sin^2 + cos^2 does, or are the residue of a difference that
+    should be zero. An objective that is merely small has all its digits.
+    """
+    best, worst = F.min(axis=0), F.max(axis=0)
+    size = np.maximum(-best, worst)
+    found = worst / 2 - best / 2 <= ROUNDING_UNITS * np.spacing(size / 2)
+    for k in np.flatnonzero(~found & (size < RESIDUE_SIZE)):
+        mantissas = np.frexp(F[F[:, k] != 0, k])[0]
+        found[k] = np.mean(mantissas * 2**RESIDUE_BITS % 1 == 0) > 0.5
+    return np.asarray(found)
+
+
 def normalized(F: Floats) -> Floats:
-    """F with each objective's best at 0 and its worst, outliers apart, at 1."""
-    distances = offsets(F)
+    """F with the ideal point at 0 and the nadir point at 1."""
+    distances = offsets(F) * ~only_rounding(F)
     return divided(distances, extent(distances))
 
 
-def choose(F: Floats, size: int) -> NDArray[np.integer]:
+def _reach(scaled: Floats, rate: float) -> Floats:
+    """How far the front goes in each objective: to its worthwhile designs, and on up to a gap."""
+    end = scaled[worthwhile(scaled, rate)].max(axis=0)
+    beyond = np.sort(np.vstack([end, np.maximum(scaled, end)]), axis=0)
+    is_gap = np.diff(beyond, axis=0, append=np.inf) > STRAY_GAP
+    return np.asarray(beyond[is_gap.argmax(axis=0), np.arange(len(end))])
+
+
+def without_strays(F: Floats, rate: float) -> NDArray[np.intp]:
+    """The rows of a non-dominated set, less those far out that are there for a slight gain.
+
+    The literature calls them dominance resistant. A long tail that has no gaps stays whole.
+    """
+    distances = offsets(F)
+    bulk = np.sort(distances, axis=0)[3 * len(F) // 4]
+    span = np.where(bulk > 0, bulk, distances.max(axis=0))
+    for _ in range(2):  # strays must not set the units in which they are judged
+        scaled = divided(distances, span)
+        scaled = np.minimum(scaled, 1 + np.log(np.maximum(scaled, 1)))  # further out, ratios count
+        rows = np.flatnonzero((scaled <= _reach(scaled, rate)).all(axis=1))
+        span = np.maximum(distances[rows].max(axis=0), span)
+    return rows
+
+
+def choose(F: Floats, size: int, is_discrete: bool = False) -> NDArray[np.integer]:
     """At most `size` well-spread rows of a non-dominated set."""
-    return np.arange(len(F)) if len(F) <= size else reduce_front(normalized(F), size, True)
+    rows: NDArray[np.integer] = np.arange(len(F))
+    if len(F) < 2:
+        return rows
+    if (rounding := only_rounding(F)).any():
+        F = F[:, :1] if rounding.all() else F[:, ~rounding]
+        rows = nondominated(F)
+    rows = rows[without_strays(F[rows], DISCRETE_STRAY_RATE if is_discrete else STRAY_RATE)]
+    return rows if len(rows) <= size else rows[reduce_front(normalized(F[rows]), size, True)]

@@ -71,7 +71,8 @@ class Result:
     @cached_property
     def _front(self) -> Designs:
         F = self._candidates.F[self._archived] * self._terms.signs
-        return self._candidates._take(self._archived[np.sort(front.choose(F, self._front_size))])
+        rows = front.choose(F, self._front_size, self._terms.variables.is_discrete)
+        return self._candidates._take(self._archived[np.sort(rows)])
 
     @property
     def designs(self) -> list[Named]:

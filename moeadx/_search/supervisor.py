@@ -4,12 +4,14 @@ import numpy as np
 
 from moeadx._core import Floats
 from moeadx._core.mating import Mating
+from moeadx._results import front
 
 from .parts import Parts
 from .relaxation import Relaxation, constraint_weights
 from .scaling import Scaling
 
 NEVER = 2**60
+NO_SAY = 1e-200  # as an objective's inverse scale
 # Reviews thin out: the next comes when the run is longer by 1 / this.
 REVIEW_SPACING = 6
 REVIEWS_WITH_CONSTRAINTS = 50  # at least, over the budget
@@ -24,13 +26,14 @@ class Supervisor:
         )
         self._horizon, self._constrained = parts.settings.horizon, parts.shape.n_con > 0
         self._scaling, self._relaxation = Scaling(parts), Relaxation(parts)
+        self._is_rounding = parts.store.add_whole("rounding.objectives", parts.judge.n_obj, 0, 1)
 
     def calibrate(self) -> None:
         """Takes the first population's measure."""
         population = self._subproblems.rows
         alive = population.violations < np.inf
         if alive.any():
-            self._scaling.calibrate(population.F[alive])
+            self._calibrate_scales(population.F[alive])
             self._judge.constraint_weights[:] = constraint_weights(population.G[alive])
 
     def review(self, nfev: int) -> int:
@@ -53,8 +56,24 @@ class Supervisor:
             ideal = np.minimum(F.min(axis=0), self._archive.best_values)
         self._subproblems.ideal_point[:] = ideal
         if self._scaling.active:
-            self._scaling.follow(F / 2 - ideal / 2, nfev / size)
+            self._follow_scales(F, ideal, nfev / size)
         return nfev + max(interval, size) if self._scaling.active or self._constrained else NEVER
+
+    def _calibrate_scales(self, F: Floats) -> None:
+        """Scaling would magnify an objective that varies only by rounding, so it gets no say."""
+        is_rounding = front.only_rounding(F)
+        is_rounding &= (F[0] != F).any(axis=0) & ~is_rounding.all()
+        self._is_rounding[:] = is_rounding
+        self._scaling.calibrate(np.where(is_rounding, F[0], F))
+        self._subproblems.inverse_scales[is_rounding] = NO_SAY
+
+    def _follow_scales(self, F: Floats, ideal: Floats, generations: float) -> None:
+        distances = F / 2 - ideal / 2
+        if self._is_rounding.any():
+            if not front.only_rounding(F)[self._is_rounding == 1].all():  # it was a plateau
+                self._calibrate_scales(F)
+            distances[:, self._is_rounding == 1] = 0.0
+        self._scaling.follow(distances, generations)
 
     def _feasible_extremes(self) -> Floats:
         F = self._archive.rows.F[self._archive.members]
