@@ -13,6 +13,7 @@ C_SOURCES = {
     "store": ["kernels/*.c"],
     "archive": ["front/*.c"],
     "problems": ["problems/*.c"],
+    "polytope": ["polytope/*.c"],
     "engine": ["clock.c"],
 }
 # Free-threaded interpreters have no stable ABI.

@@ -136,7 +136,7 @@ cdef class CmaEs(Proposer):
         for i in range(self.n):
             self.work[i] = self.sigma[model] * mx_normal(self.store.rng, self.store.normals)
         self.store.kernels.mix_rows(step, 0.0, axes, self.work, self.n, self.width)
-        memcpy(x, self.codec.low, self.codec.width * sizeof(double))
+        memcpy(x, self.mean + <size_t>model * self.codec.width, self.codec.width * sizeof(double))
         for i in range(self.n):
             j = self.codec.free[i]
             low, high = self.codec.low[j], self.codec.high[j]

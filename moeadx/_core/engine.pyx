@@ -115,7 +115,7 @@ cdef class Engine:
         """Returns whether there is a design."""
         cdef bint started = self.filled == self.subproblems.size
         cdef int i
-        if self.issuer.seeds_used < self.issuer.n_seeds or self.codec.n_free == 0:
+        if self.issuer.seeds_used < self.issuer.n_seeds or self.codec.is_fixed:
             return self.issuer.draw(x, ticket)
         for i in range(self.n_proposers):
             if started or (<Proposer>self.asked[i]).early:

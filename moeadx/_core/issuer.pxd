@@ -15,10 +15,20 @@ cdef class Issuer:
     cdef int seeds_used
     cdef int64_t issued  # the next id
     cdef bint takes_anything
+    cdef bint drawing  # the row in hand is a random one
+    cdef double* anchor  # the last design that was not refused
+    cdef int* has_anchor
+    cdef double* home  # scratch: where changes to a refused row start from
+    cdef double* before  # scratch: a row before its nudge
 
     # These return whether there is a design; if not, none is left that was not issued before.
     cdef int draw(self, double* x, Ticket* ticket) except -1 nogil
     cdef int make_new(self, double* x) except -1 nogil
+    cdef int make_acceptable(self, double* x) except -1 nogil
+    cdef bint is_exhausted(self, int64_t repeats) noexcept nogil
+    cdef void replace_refused(self, double* x, int64_t refusals, bint has_home) noexcept nogil
+    cdef void approach_home(self, double* x, double share) noexcept nogil
+    cdef void drop_anchor(self, const double* x) noexcept nogil
 
     cdef inline void number(self, Ticket* ticket) noexcept nogil:
         ticket.id = self.issued

@@ -1,9 +1,10 @@
 """The gate that every design leaves by: it is made valid and new, and gets its id."""
 
 cimport cython
+from libc.math cimport INFINITY, ldexp
 from libc.string cimport memcpy, memset
 
-from .native cimport SAMPLED
+from .native cimport SAMPLED, mx_below, mx_clip
 from .store cimport address
 
 import numpy as np
@@ -12,6 +13,9 @@ from .store import TICKET
 
 cdef enum:
     NUDGES = 20  # small changes tried on a repeat before designs are drawn at random
+    HALVINGS = 4  # of the way from a refused design to its parent
+    REDRAWS = 100  # of a refused random design, before the anchor helps
+    MOST_REFUSALS = 50000  # in a row
 
 
 @cython.final
@@ -22,6 +26,11 @@ cdef class Issuer:
         self.codec, self.repeats, self.n_seeds = codec, repeats, len(seeds)
         self.seeds = codec.store.doubles(None, (self.n_seeds, codec.n_var), seeds)
         self.takes_anything = codec.takes_anything and repeats is None
+        self.home = codec.store.doubles(None, codec.n_var)
+        self.before = codec.store.doubles(None, codec.n_var)
+        if codec.refusal is not None:
+            self.anchor = codec.store.doubles("issuer.anchor", codec.n_var)
+            self.has_anchor = codec.store.ints("issuer.has_anchor", 1, 0, 1)
 
     @property
     def next_id(self):
@@ -39,6 +48,7 @@ cdef class Issuer:
         cdef size_t n_var = self.codec.n_var
         memset(ticket, 0, sizeof(Ticket))
         ticket.operator = SAMPLED
+        self.codec.origin, self.drawing = NULL, True
         if self.seeds_used < self.n_seeds:
             memcpy(x, self.seeds + self.seeds_used * n_var, n_var * sizeof(double))
             self.seeds_used += 1
@@ -48,13 +58,15 @@ cdef class Issuer:
 
     cdef int make_new(self, double* x) except -1 nogil:
         cdef int64_t tries = 0
+        if self.codec.n_rules or self.anchor != NULL:
+            try:
+                return self.make_acceptable(x)
+            finally:
+                self.codec.origin, self.drawing = NULL, False
         self.codec.make_valid(x)
         while self.repeats is not None and not self.repeats.note(x):
-            # A random design is new with a chance of at least 1 / (issued + 1), if any is.
             tries += 1
-            if self.codec.n_free == 0:
-                return False
-            if tries > 20 * (min(self.issued, <int64_t>self.repeats.mask) + 5):
+            if self.is_exhausted(tries):
                 return False
             if tries <= NUDGES:
                 self.codec.nudge(x)
@@ -62,6 +74,91 @@ cdef class Issuer:
                 self.codec.sample(x)
             self.codec.make_valid(x)
         return True
+
+    cdef bint is_exhausted(self, int64_t repeats) noexcept nogil:
+        """A random design is new with a chance of at least 1 / (issued + 1), if any is."""
+        cdef int64_t known = min(self.issued, <int64_t>self.repeats.mask)
+        return self.codec.is_fixed or repeats > 20 * (known + 5)
+
+    cdef int make_acceptable(self, double* x) except -1 nogil:
+        """`make_new` where there are rules, or designs may be refused."""
+        cdef size_t n_bytes = self.codec.n_var * sizeof(double)
+        cdef const double* parent = self.codec.origin
+        cdef int64_t repeats = 0, refusals = 0
+        cdef double excess, least = INFINITY
+        cdef int j
+        cdef bint has_home = parent != NULL or self.anchor != NULL and self.has_anchor[0]
+        while True:
+            self.codec.make_valid(x)
+            self.codec.origin = NULL
+            if self.repeats is not None and self.repeats.has(x):
+                repeats += 1
+                if self.is_exhausted(repeats):
+                    return False
+                # Rules make some designs rare among random ones, so nudges go on between those.
+                if repeats <= NUDGES or repeats % 4 == 0:
+                    self.codec.origin = <double*>memcpy(self.before, x, n_bytes)
+                    self.codec.nudge(x)
+                else:
+                    self.codec.sample_evenly(x)
+                continue
+            excess = self.codec.excess(x)
+            if excess == 0.0:
+                if self.repeats is not None:
+                    self.repeats.note(x)
+                self.drop_anchor(x)
+                return True
+            refusals += 1
+            if refusals == MOST_REFUSALS or self.codec.is_fixed:
+                if has_home or self.issued:
+                    return False
+                with gil:
+                    raise ValueError(
+                        f"allowed or a constraint with keep_feasible=True refused all "
+                        f"{refusals:,} designs that were tried; if one passes, give it as x0"
+                    )
+            if has_home and refusals == 1:
+                for j in range(self.codec.n_var):
+                    self.home[j] = mx_clip(
+                        self.anchor[j] if parent == NULL else parent[j],
+                        self.codec.low[j], self.codec.high[j],
+                    )
+            elif not has_home and excess <= least:  # so the search goes downhill
+                least = excess
+                memcpy(self.home, x, n_bytes)
+            self.replace_refused(x, refusals, has_home)
+
+    cdef void replace_refused(self, double* x, int64_t refusals, bint has_home) noexcept nogil:
+        """Tries the way home, where the edge of what is allowed lies; then around it, and afar."""
+        if self.drawing:
+            refusals -= REDRAWS
+        if refusals <= 0 or refusals > HALVINGS + NUDGES and refusals % 2:
+            self.codec.sample(x)
+            return
+        self.codec.origin = self.home
+        if refusals <= HALVINGS and has_home and self.codec.n_free:
+            self.approach_home(x, 0.5)
+            return
+        memcpy(x, self.home, self.codec.n_var * sizeof(double))
+        self.codec.nudge(x)
+        while mx_below(self.codec.store.rng, 2):
+            self.codec.nudge(x)
+        self.approach_home(x, ldexp(1.0, -mx_below(self.codec.store.rng, min(refusals // 2, 30))))
+
+    cdef void approach_home(self, double* x, double share) noexcept nogil:
+        """Keeps that share of the way from home. A whole number keeps at least one step."""
+        cdef int i, j
+        for i in range(self.codec.n_free):
+            j = self.codec.free[i]
+            if x[j] != self.home[j]:
+                x[j] = self.codec.moved(
+                    j, self.home[j], self.home[j] + share * (x[j] - self.home[j])
+                )
+
+    cdef void drop_anchor(self, const double* x) noexcept nogil:
+        if self.anchor != NULL:
+            memcpy(self.anchor, x, self.codec.n_var * sizeof(double))
+            self.has_anchor[0] = True
 
     def propose(self, int count):
         """Up to `count` starting designs, padded, and their tickets."""
@@ -80,3 +177,6 @@ cdef class Issuer:
         if self.repeats is not None:
             for row in range(len(X)):
                 self.repeats.note(x + row * self.codec.width)
+        for row in range(len(X) if self.anchor != NULL else 0):
+            if not self.has_anchor[0] and self.codec.excess(x + row * self.codec.width) == 0.0:
+                self.drop_anchor(x + row * self.codec.width)

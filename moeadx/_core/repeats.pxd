@@ -11,6 +11,8 @@ cdef class Repeats:
     cdef uint64_t* keys  # zero marks a free slot
     cdef uint64_t mask  # the number of slots, less one
 
+    cdef uint64_t key_of(self, const double* x) noexcept nogil
+    cdef bint has(self, const double* x) noexcept nogil
     # Both tell whether what they note is new.
     cdef bint note_key(self, uint64_t key) noexcept nogil
     cdef bint note(self, const double* x) noexcept nogil

@@ -34,6 +34,18 @@ cdef class Repeats:
         return True
 
     cdef bint note(self, const double* x) noexcept nogil:
+        return self.note_key(self.key_of(x))
+
+    cdef bint has(self, const double* x) noexcept nogil:
+        cdef uint64_t found, key = self.key_of(x)
+        cdef int j
+        for j in range(PROBES):
+            found = self.keys[((key >> 32) + j) & self.mask]
+            if found == key or found == 0:
+                break
+        return found == key
+
+    cdef uint64_t key_of(self, const double* x) noexcept nogil:
         cdef uint64_t key = 0, bits
         cdef double value
         cdef int j
@@ -42,7 +54,7 @@ cdef class Repeats:
             memcpy(&bits, &value, 8)
             bits = (bits ^ bits >> 32) * 0xD6E8FEB86659FD93ULL
             key = mx_rotate(key, 23) * 5 + (bits ^ bits >> 29) + 0x9E3779B97F4A7C15ULL
-        return self.note_key((key ^ key >> 32) * 0xD6E8FEB86659FD93ULL | 1)
+        return (key ^ key >> 32) * 0xD6E8FEB86659FD93ULL | 1
 
     def absorb(self, keys):
         """Takes over a table of another size."""

@@ -1,16 +1,21 @@
 """What a design must satisfy, as far as that is known without calling `fun`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from moeadx._common import checks
 from moeadx._core import Floats
 
-from .constraints import Constraints
+from .constraints import Constraints, Linear
 from .variables import Variables
+
+if TYPE_CHECKING:
+    from .linear import Region  # it needs SciPy
 
 
 class Rules(NamedTuple):
@@ -36,14 +41,57 @@ def _call_repair(repair: Callable[[Floats], object], variables: Variables, x: Fl
     return np.where(variables.integral, np.round(inside) + 0.0, inside)
 
 
+def _sums(variables: Variables) -> list[Linear]:
+    """The equalities that belong to a kind of variable."""
+    found = []
+    for field in variables.fields:
+        for coefficients, total in field.kind.sums():
+            row, limit = np.zeros((1, variables.count)), np.array([total])
+            row[0, field.columns] = coefficients
+            found.append(Linear(f"the sum of {field.name!r}", row, limit, limit, np.zeros(1, bool)))
+    return found
+
+
+def _region(variables: Variables, linear: list[Linear], eq_tol: float) -> Region | None:
+    if not linear:
+        return None
+    from .linear import find_region
+
+    return find_region(variables, linear, eq_tol)
+
+
 class Domain:
-    def __init__(self, variables: Variables, rules: Rules) -> None:
+    """Nothing in it changes, so searches over the same variables may share one."""
+
+    def __init__(self, variables: Variables, rules: Rules, eq_tol: float) -> None:
         self.variables = variables
         self.constraints = Constraints(rules.constraints, variables)
         self.repair: Callable[[Floats], Floats] | None = None
         if rules.repair is not None:
             self.repair = partial(_call_repair, checks.function("repair", rules.repair), variables)
+        self._allowed = None if rules.allowed is None else checks.function("allowed", rules.allowed)
+        sums = _sums(variables)
+        whole = _region(variables, self.constraints.linear + sums, eq_tol)
+        self.region = whole or _region(variables, sums, eq_tol)
+        self._tests = self.constraints.to_keep(linear_too=not whole or self.repair is not None)
+        self.may_refuse = bool(self._tests) or self._allowed is not None
+
+    def excess(self, row: Floats) -> float:
+        """Zero if `fun` may get this design, and more the further it is from one that it may."""
+        excess = sum(test(row) for test in self._tests)
+        if excess or self._allowed is None:
+            return excess and 1.0 + excess
+        verdict = self._allowed(self.variables.decode(row))
+        if not isinstance(verdict, bool | np.bool_) and not (
+            isinstance(verdict, int | np.integer) and verdict in (0, 1)
+        ):
+            raise TypeError(f"allowed must return True or False, got {checks.shown(verdict)}")
+        return 0.0 if verdict else 1.0
 
     def to_record(self) -> dict[str, int]:
         """How many there are of each rule; a resumed run must bring as many."""
-        return {"repair": self.repair is not None, "constraints": len(self.constraints)}
+        return {
+            "repair": self.repair is not None,
+            "constraints": len(self.constraints),
+            "allowed": self._allowed is not None,
+        }

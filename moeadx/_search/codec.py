@@ -1,12 +1,19 @@
 """The engine's side of the codec, from the user's variables and rules."""
 
+import numpy as np
+
 from moeadx._core import Floats
-from moeadx._core.codec import Codec
+from moeadx._core.codec import Block, Codec, Rule
 from moeadx._core.issuer import Issuer
+from moeadx._core.levels import SEVERAL, Levels
+from moeadx._core.mixing import Absence
+from moeadx._core.polytope import Polytope
 from moeadx._core.repeats import Repeats
 from moeadx._core.store import Store
 from moeadx._model.domain import Domain
 from moeadx._model.settings import Settings
+
+MOST_LEVELS = 32  # of an integer that counts as small
 
 
 def repeat_slots(settings: Settings) -> int:
@@ -16,7 +23,51 @@ def repeat_slots(settings: Settings) -> int:
     return 2**13 if settings.algorithm.avoid_repeats else 0
 
 
+def _bounds(domain: Domain) -> tuple[Floats, Floats]:
+    """Operators step by the range, so it is cut to what linear constraints leave of it."""
+    low, high, region = domain.variables.low.copy(), domain.variables.high.copy(), domain.region
+    if region is not None:
+        linear = ~region.is_log
+        low[region.columns[linear]] = region.narrow_low[linear]
+        high[region.columns[linear]] = region.narrow_high[linear]
+    return low, high
+
+
+def build_codec(store: Store, settings: Settings, domain: Domain) -> Codec:
+    variables, (low, high) = settings.variables, _bounds(domain)
+    rules: list[Rule] = []
+    columns, loose = np.arange(variables.count), low < high
+    for field in variables.fields:
+        if (rule := field.kind.rule(store, columns[field.columns])) is not None:
+            rules.append(rule)
+            loose[field.columns] &= not isinstance(rule, Block)
+    choices = loose & ~variables.ordered
+    levels = choices | (loose & variables.integral & (high - low < MOST_LEVELS))
+    if not settings.algorithm.bit_operators or levels.sum() < SEVERAL:
+        levels = choices
+    bits = levels & (high - low == 1)
+    if levels.any():
+        ordered = (variables.ordered | bits)[levels]
+        rules.append(Levels(store, columns[levels], low[levels], high[levels], ordered))
+    if domain.region is not None:
+        rules.append(Polytope(store, domain.region))
+    rules += [
+        Absence(store, columns[field.columns], field.filler, field.conditions)
+        for field in variables.conditional
+    ]
+    return Codec(
+        store,
+        low,
+        high,
+        variables.integral,
+        domain.repair,
+        numeric=variables.ordered & ~bits,
+        rules=rules,
+        refusal=domain.excess if domain.may_refuse else None,
+    )
+
+
 def build_issuer(store: Store, settings: Settings, domain: Domain, seeds: Floats) -> Issuer:
-    variables, slots = settings.variables, repeat_slots(settings)
-    codec = Codec(store, variables.low, variables.high, variables.integral, domain.repair)
-    return Issuer(codec, Repeats(store, variables.count, slots) if slots else None, seeds)
+    slots = repeat_slots(settings)
+    repeats = Repeats(store, settings.variables.count, slots) if slots else None
+    return Issuer(build_codec(store, settings, domain), repeats, seeds)

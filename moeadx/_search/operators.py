@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from moeadx._core import Floats
 from moeadx._core.mating import Mating
+from moeadx._core.mixing import MixedVariation
 from moeadx._core.variation import ScaleFactor, Variation
 from moeadx._core.window import Window
 from moeadx._model.variables import Variables
@@ -35,8 +37,21 @@ def _call_operator(
     return variables.nearest(variables.read_numbers(name, operator(X[0], X[1:], rng))[None])[0]
 
 
+def _plain(parts: Parts) -> list[str | Operator]:
+    """The algorithm's operators. Arithmetic is left out where it has nothing to move."""
+    codec = parts.issuer.codec
+    arithmetic = codec.n_free or not codec.blocks
+    return [one for one in parts.settings.algorithm.operators if arithmetic or callable(one)]
+
+
+def _extra(parts: Parts) -> list[str]:
+    """The operators that the kinds of variable bring."""
+    blocks = parts.issuer.codec.blocks
+    return list(dict.fromkeys(name for block in blocks for name in block.operators))
+
+
 def names(parts: Parts) -> list[str]:
-    return list(map(operator_name, parts.settings.algorithm.operators))
+    return [*map(operator_name, _plain(parts)), *_extra(parts)]
 
 
 def build_variation(parts: Parts, mating: Mating, window: Window | None) -> Variation:
@@ -47,9 +62,13 @@ def build_variation(parts: Parts, mating: Mating, window: Window | None) -> Vari
         operator
         if isinstance(operator, str)
         else partial(_call_operator, operator, parts.settings.variables, parts.rng)
-        for operator in algorithm.operators
+        for operator in _plain(parts)
     ]
-    return Variation(
+    is_mixed = codec.rules or parts.domain.may_refuse
+    variation: Callable[..., Variation] = (
+        partial(MixedVariation, _extra(parts)) if is_mixed else Variation
+    )
+    return variation(
         codec,
         parts.subproblems,
         mating,

@@ -34,13 +34,15 @@ class Search:
     """The engine is built once the first values show how many objectives there are."""
 
     def __init__(
-        self, settings: Settings, rules: Rules, rng: np.random.Generator, seeds: Floats
+        self, settings: Settings, rules: Rules | Domain, rng: np.random.Generator, seeds: Floats
     ) -> None:
         self.settings, self.rng = settings, rng
         self.shape: Shape | None = None
         self.engine: Engine | None = None
         self._check_size(Shape(settings.n_obj or 2, settings.n_ineq, settings.n_eq))
-        self.domain = Domain(settings.variables, rules)
+        if isinstance(rules, Rules):
+            rules = Domain(settings.variables, rules, settings.eq_tol)
+        self.domain = rules
         self.store = Store(rng.integers(1, 2**64, size=4, dtype=np.uint64))
         self.issuer = build_issuer(self.store, settings, self.domain, seeds)
         self.codec = self.issuer.codec

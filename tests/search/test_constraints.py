@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from helpers import assert_same, solve, two_bowls, two_bowls_rows
-from scipy.optimize import LinearConstraint, NonlinearConstraint
+from scipy.optimize import NonlinearConstraint
 
 import moeadx
 
@@ -74,7 +74,7 @@ def test_an_infeasible_band_is_crossed():
 
 def test_scipy_constraints_equal_returned_ones():
     constraints = [
-        LinearConstraint([[1, 0], [0, 1]], [0.5, 0.25], [0.9, 0.25]),
+        NonlinearConstraint(lambda x: x, [0.5, 0.25], [0.9, 0.25]),
         NonlinearConstraint(lambda x: x[0] * x[0], -np.inf, 2),
     ]
     expected = solve(

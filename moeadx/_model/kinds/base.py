@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
+from moeadx._core.codec import Rule
+from moeadx._core.store import Store
 
 LARGEST_BOUND = 1e300  # a sum of differences between designs must stay finite
 LARGEST_INTEGER = 2.0**52
@@ -49,6 +51,7 @@ class Kind(ABC):
     whole = False  # its cells hold whole numbers
     discrete = False  # it has finitely many values
     ordered = True  # a cell between two others stands for a value between theirs
+    step: float | None = None  # between its numbers, if its cells count steps
     log = False  # a cell is the logarithm of its number
     labels: Collection[str] = ()  # what a table holds in place of its numbers
 
@@ -120,6 +123,13 @@ class Kind(ABC):
     def sums(self) -> list[tuple[Floats, float]]:
         """Linear equalities that its numbers keep: the coefficients and the total of each."""
         return []
+
+    def rule(self, store: Store, columns: NDArray[np.intp]) -> Rule | None:
+        """What keeps its cells valid in the engine; a `Block` also samples and varies them.
+
+        Without one, ordered cells get the arithmetic operators, and others those of a choice.
+        """
+        return None
 
     def __eq__(self, other: object) -> bool:
         return (

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
+from moeadx._core.numbers import WholeLogs
+from moeadx._core.store import Store
 
 from .base import LARGEST_BOUND, LARGEST_INTEGER, SIX_DIGITS, Kind, OutsideBounds, When
 
@@ -158,3 +160,6 @@ class Integer(_Number):
 
     def from_unit(self, points: Floats) -> Floats:
         return self.to_cells(self.to_numbers(super().from_unit(points)))
+
+    def rule(self, store: Store, columns: NDArray[np.intp]) -> WholeLogs | None:
+        return WholeLogs(store, columns, self.low, self.high) if self.log else None

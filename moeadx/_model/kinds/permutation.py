@@ -6,9 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
+from moeadx._core.permutation import Order
+from moeadx._core.store import Store
 
 from .base import OutsideBounds, When
 from .items import Items, listed
@@ -63,6 +66,9 @@ class Permutation(Items):
     def features(self, cells: Floats) -> Floats:
         """Each item's place."""
         return _inverse(cells) / max(self.width - 1, 1)
+
+    def rule(self, store: Store, columns: NDArray[np.intp]) -> Order | None:
+        return Order(store, columns) if self.width > 1 else None
 
 
 def _inverse(rows: Floats) -> Floats:

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
+from moeadx._core.numbers import Parts
+from moeadx._core.store import Store
 
 from .base import LARGEST_BOUND, SIX_DIGITS, Kind, OutsideBounds, When
 
@@ -77,6 +80,11 @@ class Shares(Kind):
 
     def sums(self) -> list[tuple[Floats, float]]:
         return [(np.ones(self.width), self.total)]
+
+    def rule(self, store: Store, columns: NDArray[np.intp]) -> Parts | None:
+        if (self.cell_low < self.cell_high).sum() < 2:
+            return None
+        return Parts(store, columns, self.cell_low, self.cell_high, self.total)
 
 
 def _bound(name: str, value: object, size: int) -> float | list[float]:

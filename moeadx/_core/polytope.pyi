@@ -1,0 +1,10 @@
+from typing import final
+
+from . import Floats
+from .codec import Rule
+from .store import Store
+
+@final
+class Polytope(Rule):
+    def __init__(self, store: Store, region: object) -> None: ...
+    def near(self, point: Floats) -> Floats | None: ...
