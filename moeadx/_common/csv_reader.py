@@ -210,13 +210,13 @@ class Sheet:
             return
         head = self.text[self.header.start : self.header.end]
         line = self.header.line + len(_LINE.findall(head))
-        first = self.names[0]
+        places = [place for place in self.places(self.required).values() if place is not None]
         for row in self._records(self.dialect.separator, self.header.end, line):
-            if not any(map(str.strip, row.cells)):
-                continue
-            # Files that were joined repeat their header.
-            names = [row.cells[0].lstrip("\ufeff"), *row.cells[1:]]
-            if read_cell(names[0]) != first or list(map(read_cell, names)) != self.names:
+            is_header = all(  # files that were joined repeat it
+                p < len(row.cells) and read_cell(row.cells[p].lstrip("\ufeff")) == self.names[p]
+                for p in places
+            )
+            if not is_header and any(map(str.strip, row.cells)):
                 yield row
 
     def _is_cut(self, row: Row, before: Row | None) -> bool:

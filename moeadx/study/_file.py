@@ -57,7 +57,7 @@ def _whole(sheet: Sheet, row: Row, column: str) -> int:
 
 
 def _parse(sheet: Sheet, row: Row) -> Run:
-    algorithm, problem = (sheet.cell(row, column) for column in ("algorithm", "problem"))
+    algorithm, problem = (sheet.cell(row, column).strip() for column in Run._fields[:2])
     setup = sheet.cell(row, "setup").lower()
     version = re.fullmatch(r"v(\d{1,9})-[0-9a-f]{12}", setup)
     if version is None:

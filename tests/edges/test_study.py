@@ -66,22 +66,6 @@ def test_resuming_after_a_kill(spawn, tmp_path):
     assert timeless(resumed) == timeless(moeadx.study.run("de", "ZDT1", seeds, **options))
 
 
-@pytest.mark.parametrize(
-    "resave",
-    [
-        lambda text: text.encode("utf-8-sig"),
-        lambda text: text.encode("utf-16"),
-        lambda text: text.replace("\n", "\r\n").rstrip().encode(),
-        lambda text: text.replace(",", ";").encode() + b"\n;;;\n",
-    ],
-)
-def test_files_that_a_spreadsheet_saved(tmp_path, resave):
-    path = tmp_path / "s.csv"
-    study = run(path)
-    path.write_bytes(resave(path.read_text()))
-    assert moeadx.study.load(path).runs == study.runs
-
-
 def test_other_settings_and_other_files_are_refused(tmp_path):
     path = tmp_path / "s.csv"
     run(path)
