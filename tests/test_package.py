@@ -91,12 +91,23 @@ def skip_without_extras(code):
             pytest.importorskip(module)
 
 
+EXAMPLES = ROOT / "examples"
+
+
 @pytest.mark.parametrize(
-    "file", sorted((ROOT / "examples").glob("*.py")), ids=lambda file: file.name
+    "file",
+    [*sorted(EXAMPLES.glob("*.py")), EXAMPLES / "laboratory" / "rounds.py"],
+    ids=lambda file: file.name,
 )
 def test_examples_run(python, file):
     skip_without_extras(file.read_text())
     assert "success: True" in python(file)
+
+
+def test_the_example_of_an_outside_program_runs(python):
+    problem = EXAMPLES / "outside_program" / "problem.toml"
+    line = "--max-evals 12 --workers 2 --log runs.csv --seed 1"
+    assert "success: True" in python("-m", "moeadx", "solve", problem, *line.split())
 
 
 PAGES = [

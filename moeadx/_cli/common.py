@@ -1,7 +1,9 @@
-"""Options that both commands have."""
+"""Options and files that several commands have."""
 
 import argparse
 import json
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -56,3 +58,32 @@ def picture_path(value: str | None) -> Path | None:
 def save_picture(ax: Any, path: Path) -> None:
     ax.figure.savefig(path, dpi=150)
     print(f"Picture written to {path}")
+
+
+def is_same_file(one: Path, other: Path) -> bool:
+    if one.exists() and other.exists():
+        return one.samefile(other)
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def distinct_paths(given: Mapping[str, str | None]) -> dict[str, Path]:
+    """Those that are given, by their option. None may be written over another."""
+    paths: dict[str, Path] = {}
+    for name, value in given.items():
+        if value is not None:
+            path = file_path(name, value)
+            for other, earlier in paths.items():
+                if is_same_file(path, earlier):
+                    raise ValueError(f"{name} and {other} must be different files; both are {path}")
+            paths[name] = path
+    return paths
+
+
+def write_front(result: moeadx.Result, path: Path) -> None:
+    result.to_csv(path)
+    print(f"Front written to {path}")
+
+
+def write_report(result: moeadx.Result, path: Path) -> None:
+    result.report(path)
+    print(f"Report written to {path}")

@@ -57,8 +57,6 @@ def _number(name: str, value: object) -> object:
         found = numeral(re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", value).removesuffix("(ind)"))
         if found and found.doubtful != ",":
             return float(found.plain)
-    elif value is None or isinstance(value, float):
-        return value
-    elif isinstance(value, int) and abs(value) < 1e308:
+    elif isinstance(value, float | None) or (isinstance(value, int) and abs(value) < 1e308):
         return value
     raise ValueError(f"the program's {name} is not a plain number\nit is {checks.shown(value)}")

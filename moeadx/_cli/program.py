@@ -50,6 +50,7 @@ class Program:
         self._command = list(command)
         self._running: set[Child] = set()
         self._next_folder, self._is_stopped = 1, False
+        self.last_error = ""
         for word in command:
             self._check_placeholders(word)
         if not self._has_placeholder(command[0]):
@@ -124,7 +125,8 @@ class Program:
             except (ValueError, OSError) as error:
                 place = f"in {folder}" if folder else ""
                 lines = [str(error), place, _end_of(stderr, MAX_STDERR).strip()]
-                raise ProgramError("\n".join(filter(None, lines))) from None
+                self.last_error = "\n".join(filter(None, lines))
+                raise ProgramError(self.last_error) from None
         # A program that repeats its inputs would double their columns.
         kept = {k: v for k, v in outputs.items() if k not in plain or k in self._outputs.measured}
         return {**kept, "folder": folder.name} if folder and "folder" not in kept else kept

@@ -5,23 +5,32 @@ import re
 import runpy
 import sys
 import time
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
 import moeadx
 from moeadx._common import checks
-from moeadx._common.files import file_path
+from moeadx._common.extras import require
+from moeadx._run.cores import worker_count
 
-from . import common
+from . import common, problem_file
+from .program import Program
+
+_FOR_PYTHON = ("bounds", "n_var", "n_obj", "n_ineq", "n_eq", "maximize", "integer", "batched")
 
 
 def add_to(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("problem", help="a test problem such as UF1, or your own as model.py:function")
+    add("problem", help="problem.toml, model.py:function, or a test problem such as UF1")
     add("--bounds", nargs="+", metavar="LOW:HIGH", help="one for each variable, or one and --n-var")
     add("--algorithm", default="auto", help="such as frrmab, or frrmab:decay=0.5 (default: auto)")
     common.add_shared(parser, "front.png")
     add("--max-time", type=float, metavar="SECONDS")
+    add("--patience", type=common.count, metavar="N", help="stop after so many without a gain")
+    add("--timeout", type=float, metavar="SECONDS", help="for one evaluation")
     add("--seed", type=int)
     add("--n-ineq", type=int, default=0, metavar="N", help="inequalities that the function returns")
     add("--n-eq", type=int, default=0, metavar="N", help="equalities, after those")
@@ -29,9 +38,12 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     add("--integer", type=int, nargs="+", metavar="J", help="whole-number variables, from 1")
     add("--batched", action="store_true", help="the function takes and returns rows")
     add("--workers", type=int, metavar="N", help="processes; -1 for all cores")
-    add("--on-error", choices=["raise", "skip"], default="raise")
+    add("--asynchronous", action="store_true", help="workers never wait, but runs do not repeat")
+    add("--on-error", choices=["raise", "skip"], help="default: skip for a program, else raise")
+    add("--log", metavar="FILE", help="a CSV file of every evaluation; resumed from")
     add("--checkpoint", metavar="FILE", help="saved as the run goes, and resumed from")
     add("-o", "--output", default="front.csv", metavar="FILE", help="default: front.csv")
+    add("--report", metavar="FILE", help="a web page on which to explore the front")
     parser.set_defaults(run=run)
 
 
@@ -55,15 +67,15 @@ def _bounds(words: list[str], given: Any) -> list[tuple[float, float]]:
     return pairs * (n_var // len(pairs))
 
 
-def _load(options: argparse.Namespace) -> tuple[Any, Any]:
-    """The function or problem, and its bounds."""
+def _load(options: argparse.Namespace) -> tuple[Any, dict[str, Any]]:
+    """The function or problem, and what describes it."""
     bounds = options.bounds and _bounds(options.bounds, options.n_var)
     file, _, name = options.problem.rpartition(":")
     if not file.endswith(".py"):
         if ".py" in options.problem:
             raise ValueError(f"problem must be FILE.py:FUNCTION, got {options.problem!r}")
         problem = moeadx.problems.get(options.problem, n_var=options.n_var, n_obj=options.n_obj)
-        return problem, bounds or problem.bounds
+        return problem, {"bounds": bounds or problem.bounds}
     if not Path(file).is_file():
         raise ValueError(f"problem must name a Python file that exists, got {file!r}")
     sys.path.insert(0, str(Path(file).resolve().parent))
@@ -74,7 +86,10 @@ def _load(options: argparse.Namespace) -> tuple[Any, Any]:
     bounds = bounds or model.get("bounds")
     if bounds is None and type(model[name]).__name__ == "function":
         raise ValueError(f"give --bounds, such as --bounds 0:1 -2:2, or define `bounds` in {file}")
-    return model[name], bounds
+    # Beside bounds without names, these words are the model's own.
+    names = ("objectives", "limits", "allowed") if isinstance(bounds, Mapping) else ()
+    described = {key: model[key] for key in names if key in model and key != name}
+    return model[name], {"bounds": bounds, **described}
 
 
 def _mask(option: str, chosen: list[int] | None, count: Any, needs: str) -> list[bool] | None:
@@ -87,49 +102,84 @@ def _mask(option: str, chosen: list[int] | None, count: Any, needs: str) -> list
     return [position + 1 in chosen for position in range(count)]
 
 
-def _write(result: moeadx.Result, path: Path) -> None:
-    result.to_csv(path)
-    print(f"Front written to {path}")
+def _python_problem(options: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `minimize` that depend on the kind of problem."""
+    fun, described = _load(options)
+    n_obj = options.n_obj or getattr(fun, "n_obj", None)
+    n_var = None if described["bounds"] is None else len(described["bounds"])
+    return described | {
+        "fun": fun,
+        "n_obj": options.n_obj,
+        "n_ineq": options.n_ineq,
+        "n_eq": options.n_eq,
+        "maximize": _mask("--maximize", options.maximize, n_obj, "--n-obj") or False,
+        "integrality": _mask("--integer", options.integer, n_var, "--bounds"),
+        "batched": options.batched,
+        "workers": options.workers,
+        "timeout": options.timeout,
+        "on_error": options.on_error or "raise",
+    }
+
+
+def _outside_program(options: argparse.Namespace, stack: ExitStack) -> dict[str, Any]:
+    """Threads wait for the calls, since each is a process already."""
+    for name in _FOR_PYTHON:
+        if getattr(options, name):
+            flag = name.replace("_", "-")
+            raise ValueError(f"--{flag} does not go with a problem file, which says that itself")
+    problem = problem_file.read(Path(options.problem))
+    program, threads = problem.program(options.timeout), None
+    if options.workers is not None and (count := worker_count(options.workers)) > 1:
+        threads = stack.enter_context(ThreadPoolExecutor(count))
+    stack.callback(program.stop)
+    on_error = options.on_error or "skip"
+    return {**problem.keywords, "fun": program, "workers": threads, "on_error": on_error}
 
 
 def run(options: argparse.Namespace) -> int:
-    output, picture = file_path("--output", options.output), common.picture_path(options.plot)
+    is_file = options.problem.lower().endswith(".toml")
+    names = "log", "checkpoint", "output", "report", "plot"
+    paths = common.distinct_paths(
+        {"the problem": options.problem if is_file else None}
+        | {f"--{name}": getattr(options, name) for name in names}
+    )
+    output, picture = paths["--output"], common.picture_path(options.plot)
+    if options.report is not None:
+        require("plotly", "report", "--report")
     algorithm = common.algorithm(options.algorithm)
-    fun, bounds = _load(options)
-    n_obj = options.n_obj or getattr(fun, "n_obj", None)
-    n_var = None if bounds is None else len(bounds)
-    start = time.perf_counter()
-    try:
-        result = moeadx.minimize(
-            fun,
-            bounds,
-            algorithm=algorithm,
-            pop_size=options.pop_size,
-            max_evals=options.max_evals,
-            max_time=options.max_time,
-            rng=options.seed,
-            n_obj=options.n_obj,
-            n_ineq=options.n_ineq,
-            n_eq=options.n_eq,
-            maximize=_mask("--maximize", options.maximize, n_obj, "--n-obj") or False,
-            integrality=_mask("--integer", options.integer, n_var, "--bounds"),
-            batched=options.batched,
-            workers=options.workers,
-            on_error=options.on_error,
-            progress=not options.quiet,
-            checkpoint=options.checkpoint,
-        )
-    except BaseException as error:
-        partial = getattr(error, "partial_result", None)
-        if partial is not None and len(partial.F):
-            print(partial)
-            _write(partial, output)
-        raise
+    with ExitStack() as stack:
+        problem = _outside_program(options, stack) if is_file else _python_problem(options)
+        start = time.perf_counter()
+        try:
+            result = moeadx.minimize(
+                **problem,
+                algorithm=algorithm,
+                pop_size=options.pop_size,
+                max_evals=options.max_evals,
+                max_time=options.max_time,
+                patience=options.patience,
+                rng=options.seed,
+                asynchronous=options.asynchronous,
+                progress=not options.quiet,
+                log=options.log,
+                checkpoint=options.checkpoint,
+            )
+        except BaseException as error:
+            partial = getattr(error, "partial_result", None)
+            if partial is not None and len(partial.F):
+                print(partial)
+                common.write_front(partial, output)
+            raise
     print(f"{result}\n  time: {time.perf_counter() - start:.2f} s")
+    fun = problem["fun"]
     if len(result.F):
         if isinstance(fun, moeadx.problems.Problem):
             print(f"  IGD: {moeadx.indicators.igd(result.F, fun.pareto_front()):.4g}")
-        _write(result, output)
+        common.write_front(result, output)
         if picture:
             common.save_picture(result.plot(), picture)
+    elif isinstance(fun, Program) and fun.last_error:
+        print(f"moeadx: the last call failed so: {fun.last_error}", file=sys.stderr)
+    if options.report is not None:
+        common.write_report(result, paths["--report"])
     return 0 if result.success else 1

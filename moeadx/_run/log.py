@@ -29,10 +29,15 @@ class Entry(NamedTuple):
     outputs: dict[str, object]
     error: str
 
+    @property
+    def has_values(self) -> bool:
+        """Whether anything has been filled in for it."""
+        return bool(self.error) or any(value == value for value in self.outputs.values())
+
 
 class Contents(NamedTuple):
     known: list[Entry]
-    unmeasured: list[Floats]
+    unmeasured: list[Entry]  # those with a measurement still to come
 
 
 class Log:
@@ -104,21 +109,20 @@ class Log:
         left_out = []
         for row in sheet.rows():
             try:
-                entry = self._outcome(sheet, row, measured)
+                outputs, reason, is_settled = self._outcome(sheet, row, measured)
             except ValueError as error:
                 raise sheet.error(row, error) from None
             try:
                 x = self._design(sheet, row)
             except ValueError as error:
-                if entry is not None and not isinstance(error, OutsideBounds):
+                if is_settled and not isinstance(error, OutsideBounds):
                     raise sheet.error(row, error) from None
                 if any(sheet.cell(row, name) for name in self._inputs):
                     left_out.append(f"line {row.line}: {error}")
                 continue
-            if entry is None:
-                contents.unmeasured.append(x)
+            if not is_settled:
+                contents.unmeasured.append(Entry(x, outputs, reason))
                 continue
-            outputs, reason = entry
             for name, place in side.items():
                 if (value := read_value(row.cells[place], sheet.dialect)) is not None:
                     outputs.setdefault(name, value)
@@ -152,8 +156,8 @@ class Log:
 
     def _outcome(
         self, sheet: Sheet, row: Row, measured: list[str]
-    ) -> tuple[dict[str, object], str] | None:
-        """The outputs and the reason for a failure; None while a measurement is still to come."""
+    ) -> tuple[dict[str, object], str, bool]:
+        """The outputs, the reason for a failure, and whether no measurement is still to come."""
         reason = sheet.cell(row, self._error).replace(LINE_BREAK, "\n", 1)
         if is_blank(reason) or reason.lower() in _NO_ERROR:
             reason = ""
@@ -171,7 +175,7 @@ class Log:
         is_ruled_out = any(c.excess(values[c.name]) > 0 for c in self._outputs.conditions)
         has_nan = any(value is not None and math.isnan(value) for value in found.values())
         is_complete = None not in found.values() and bool(self._outputs.objectives or "f1" in found)
-        return (dict(values), reason) if is_complete or reason or is_ruled_out or has_nan else None
+        return dict(values), reason, is_complete or bool(reason) or is_ruled_out or has_nan
 
     # Writing
 

@@ -134,7 +134,7 @@ def test_rows_that_are_unmeasured_failed_or_outside_the_bounds(path):
             (5, None, None, "failed"),
             (6, 1, 1, ""),
         ]
-        assert [x[0] for x in Log(path, SETTINGS).read().unmeasured] == [1, 2, 3]
+        assert [entry.x[0] for entry in Log(path, SETTINGS).read().unmeasured] == [1, 2, 3]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,45 @@
+"""`moeadx report`: the front of the designs in a log."""
+
+import argparse
+import dataclasses
+
+import moeadx
+from moeadx._common.extras import require
+
+from . import common, problem_file
+
+
+def add_to(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", help="a problem file, such as problem.toml")
+    add("log", help="a CSV file of evaluated designs")
+    add(
+        "-o", "--output", default="report.html", metavar="FILE", help="or .csv, for the front alone"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    paths = common.distinct_paths(
+        {"the problem": options.problem, "the log": options.log, "--output": options.output}
+    )
+    log, output = paths["the log"], paths["--output"]
+    if not (is_table := output.suffix.lower() == ".csv"):
+        require("plotly", "report", "moeadx report")
+    problem = problem_file.read(paths["the problem"])
+    if not log.exists():
+        raise ValueError(f"the log {log} does not exist")
+    # No design is asked for, so models would be fitted for nothing.
+    algorithm = moeadx.algorithms.auto(surrogate=None)
+    optimizer = moeadx.Optimizer(**problem.keywords, algorithm=algorithm, log=log, rng=0)
+    if optimizer.nfev == 0:
+        raise ValueError(f"the log {log} has no measured design within the variables' bounds")
+    result = optimizer.result()
+    message = result.message.replace("result so far", f"read from {log.name}")
+    result = dataclasses.replace(result, message=message)
+    print(result)
+    if is_table:
+        common.write_front(result, output)
+    else:
+        common.write_report(result, output)
+    return 0 if result.success else 1

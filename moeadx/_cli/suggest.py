@@ -1,0 +1,142 @@
+"""`moeadx suggest`: the next designs to try by hand."""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import moeadx
+from moeadx._common import checks
+from moeadx._common.csv_cells import Dialect
+from moeadx._common.csv_writer import line_of, write_csv
+from moeadx._core import Floats
+from moeadx._model.variables import Variables
+from moeadx._run.log import Entry, Log
+
+from . import common, problem_file
+
+MAX_COUNT = 10_000
+RESOLUTION = 1e-4  # of a variable's range; designs any closer are the same experiment
+ROUNDS = 30  # of asking again for those that were repeats
+
+
+def add_to(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("problem", help="a problem file, such as problem.toml")
+    add("log", help="a CSV file of the designs so far, measured or not; it need not exist yet")
+    add("-n", "--count", type=common.count, default=1, metavar="N", help="designs (default: 1)")
+    add("--max-evals", type=common.count, metavar="N", help="designs that you plan to try in all")
+    add("--algorithm", default="auto", help="default: auto")
+    add("--seed", type=int)
+    add("-o", "--output", metavar="FILE", help="default: print them. The log itself is added to")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    count = checks.integer("-n", options.count, 1, MAX_COUNT)
+    paths = common.distinct_paths({"the problem": options.problem, "the log": options.log})
+    problem, log_path = problem_file.read(paths["the problem"]), paths["the log"]
+    output = common.distinct_paths({"the problem": options.problem, "--output": options.output})
+    target, log = output.get("--output"), Log(log_path, problem.settings)
+    known, unmeasured = log.read()
+    variables = problem.settings.variables
+    is_log = target is not None and common.is_same_file(target, log_path)
+    if target and not is_log:
+        _spare_measurements(Log(target, problem.settings), known + unmeasured, variables)
+
+    waiting = _rows(unmeasured, variables)
+    planned = max(2 * (len(known) + len(waiting) + count), 100)
+    optimizer = moeadx.Optimizer(
+        **problem.keywords,
+        algorithm=common.algorithm(options.algorithm),
+        max_evals=planned if options.max_evals is None else options.max_evals,
+        rng=options.seed,
+        log=log_path,
+        x0=variables.public(waiting) if len(waiting) else None,
+    )
+    optimizer.ask(len(waiting))  # the search now knows that these are under way
+    # A noisy design may be worth measuring again.
+    taken = _rows(unmeasured if problem.settings.noisy else known + unmeasured, variables)
+    rows = _new_rows(optimizer, variables, taken, count)
+
+    if is_log:
+        for x in rows:
+            log.append(x, None)
+    else:
+        _write(log, [variables.to_cells(x) for x in rows], target)
+    state = f"{len(known):,} measured, {len(waiting):,} waiting"
+    state = f"{log_path} has {state}" if log_path.exists() else f"{log_path} does not exist yet"
+    where = f" {'added' if is_log else 'written'} to {target}" if target else ""
+    print(f"{len(rows):,} new design{'s' * (len(rows) != 1)}{where} ({state})", file=sys.stderr)
+    if len(rows) < count:
+        print("No other design was found that has not been tried.", file=sys.stderr)
+    return 0
+
+
+def _rows(entries: list[Entry], variables: Variables) -> Floats:
+    return np.array([entry.x for entry in entries]).reshape(-1, variables.count)
+
+
+def _is_among(x: Floats, rows: Floats, variables: Variables) -> bool:
+    slack = np.where(variables.flags("discrete"), 0, RESOLUTION * (variables.high - variables.low))
+    return bool((abs(rows - x) <= slack).all(axis=1).any())
+
+
+def _new_rows(
+    optimizer: moeadx.Optimizer, variables: Variables, taken: Floats, count: int
+) -> Floats:
+    start = len(taken)
+    for _ in range(ROUNDS):
+        if len(taken) == start + count or not (batch := optimizer.ask(start + count - len(taken))):
+            break
+        for x in variables.nearest(_rounded(batch.X, variables)):
+            if not _is_among(x, taken, variables):
+                taken = np.vstack([taken, x])
+    return taken[start:]
+
+
+def _rounded(X: Floats, variables: Variables) -> Floats:
+    """To digits that a person can copy, and that a spreadsheet keeps."""
+    X = X.copy()
+    for field in variables.fields:
+        kind = field.kind
+        if isinstance(kind, moeadx.Real) and not kind.discrete and kind.low < kind.high:
+            for row in X[:, field.columns]:
+                for j, value in enumerate(row.tolist()):
+                    span = (
+                        value * math.log(kind.high / kind.low) if kind.log else kind.high - kind.low
+                    )
+                    row[j] = round(value, math.ceil(-math.log10(RESOLUTION) - math.log10(span)))
+    return X
+
+
+def _spare_measurements(sheet: Log, logged: list[Entry], variables: Variables) -> None:
+    """Refuses to replace an earlier sheet that holds the only copy of a measurement."""
+    try:
+        sheet.sheet(sheet.path)
+    except ValueError:
+        return  # some other file, which the user has asked to replace
+    known, unmeasured = sheet.read()
+    filled = known + [entry for entry in unmeasured if entry.has_values]
+    copied = _rows([entry for entry in logged if entry.has_values], variables)
+    if not all(_is_among(entry.x, copied, variables) for entry in filled):
+        raise ValueError(
+            f"{sheet.path} holds measurements that are not in the log; copy its rows there, or "
+            "choose another --output"
+        )
+
+
+def _write(log: Log, designs: list[dict[str, object]], target: Path | None) -> None:
+    """In the log's columns and dialect, so that the rows can be pasted below its own."""
+    sheet = log.sheet(log.path)
+    header = sheet.names or log.header
+    names = {place: name for name, place in sheet.places(log.header).items()}
+    order = [names.get(place, "") for place in range(len(header))] if sheet.names else header
+    rows = [[design.get(name) for name in order] for design in designs]
+    if target is None:
+        dialect = Dialect(separator=sheet.dialect.separator, decimal=sheet.dialect.decimal)
+        print(*(line_of(row, dialect) for row in [header, *rows]), sep="", end="")
+    else:
+        write_csv(target, header, rows, sheet.dialect)

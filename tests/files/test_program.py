@@ -1,0 +1,182 @@
+"""An outside program as the function, and `moeadx solve` around it."""
+
+import csv
+import json
+import math
+import os
+import signal
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from moeadx._cli import main, problem_file
+from moeadx._cli.printed import read_outputs
+from moeadx._cli.program import ProgramError
+from moeadx._model.outputs import Outputs
+
+REST = """
+[variables]
+x = { low = 0, high = 1 }
+word = ["plain", "a b; $(touch injected) {x}"]
+pair = { low = 0, high = 1, size = 2 }
+extra = { low = 0, high = 1, when = { word = ["plain"] } }
+[objectives]
+f = "min"
+g = "max"
+"""
+DESIGN = {"x": 0.25, "word": "a b; $(touch injected) {x}", "pair": np.array([0.5, 1.0])}
+# It and its child each keep a file growing while they live.
+HANG = """
+import subprocess, sys, time
+if len(sys.argv) == 1:
+    print("meshing", file=sys.stderr, flush=True)
+    subprocess.Popen([sys.executable, "-S", __file__, "child"])
+while True:
+    with open(f"pulse{len(sys.argv)}", "a") as file:
+        file.write(".")
+    time.sleep(0.01)
+"""
+
+
+@pytest.fixture
+def problem(tmp_path):
+    def write(script, *arguments, top=""):
+        home = tmp_path / "home"
+        home.mkdir(exist_ok=True)
+        (home / "model.py").write_text(script)
+        command = json.dumps([sys.executable, "model.py", *arguments])
+        (home / "p.toml").write_text(f"command = {command}\n{top}\n{REST}")
+        return home / "p.toml"
+
+    return write
+
+
+def program(path):
+    return problem_file.read(path).program()
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def have_stopped(folder):
+    sizes = [file.stat().st_size for file in folder.glob("pulse*")]
+    time.sleep(0.3)
+    return sizes == [file.stat().st_size for file in folder.glob("pulse*")]
+
+
+def test_the_design_arrives_as_arguments_and_as_json(problem):
+    script = """import json, os, sys
+print(json.dumps({"f": 1, "g": 2, "argv": sys.argv[1:], "stdin": json.load(sys.stdin), "x": 9}))"""
+    words = "{word}", "-x{x}", "{pair}", "p={pair}", "{pair[1]}", "{extra}", "--e={extra}"
+    literal = "{{x}}", '{"a": {"b": 1}}', "BEGIN {print}", "${HOME}"
+    outputs = program(problem(script, *words, *literal))(DESIGN)
+    filled = [DESIGN["word"], "-x0.25", "0.5", "1.0", "p=0.5,1.0", "1.0", ""]
+    assert outputs == {
+        "f": 1,
+        "g": 2,
+        "argv": [*filled, "{x}", *literal[1:]],
+        "stdin": DESIGN | {"pair": [0.5, 1.0]},
+    }
+
+
+def test_each_call_may_have_a_folder(problem):
+    script = "import sys; open('mesh', 'x'); print('f = 1\\ng =', len(open(sys.argv[1]).read()))"
+    path = problem(script, "{here}/model.py", top='folder = "calls"')
+    outputs = [program(path)(DESIGN) for _ in range(2)]
+    assert outputs == [{"f": 1, "g": len(script), "folder": name} for name in ("00001", "00002")]
+    kept = {file.name for file in (path.parent / "calls" / "00002").iterdir()}
+    assert kept == {"design.json", "mesh", "stderr", "stdout"}
+
+
+@pytest.mark.parametrize(
+    "text, expected",
+    [
+        ('{"f": 1, "g": "2.5", "mesh": [1]}', {"f": 1, "g": 2.5, "mesh": [1]}),
+        ('{bad\n{"f": 0, "g": 0}\n{\n "f": 1,\n "g": 2\n}\n{"took": 3}\nbye', {"f": 1, "g": 2}),
+        (
+            "f = 9\r\nstep 3 = 4\r\n f=1.5D+01\r\ng = 2,5\r\nid = r7",
+            {"f": 15, "g": 2.5, "id": "r7"},
+        ),
+        ("f = -nan(ind)\ng = Infinity", {"f": math.nan, "g": math.inf}),
+        ("", "printed no JSON object or name = value lines with f, g"),
+        ("f = 1", "gave no output 'g'"),
+        ("f = 1 kg\ng = 1", "f is not a plain number"),
+        ("f = 1,234\ng = 1", "f is not a plain number"),
+        ('{"f": [1, 2], "g": 1}', "f is not a plain number"),
+        ('{"f": ' * 5000, "printed no JSON object"),
+    ],
+    ids=lambda value: repr(value)[:30],
+)
+def test_what_a_program_prints(text, expected):
+    outputs = Outputs.read(["f", "g"], None)
+    if isinstance(expected, str):
+        with pytest.raises(ValueError, match=expected):
+            read_outputs(text, outputs)
+    else:
+        np.testing.assert_equal(read_outputs(text, outputs), expected)
+
+
+def test_a_time_out_stops_all_that_the_program_started(problem):
+    path, seconds = problem(HANG), 0.3
+    while not (path.parent / "pulse2").exists():  # a busy machine needs longer to start both
+        seconds *= 2
+        with pytest.raises(ProgramError, match=f"^timed out after {seconds:g} s") as caught:
+            problem_file.read(path).program(seconds)(DESIGN)
+    assert str(caught.value).endswith("\nmeshing")
+    wait_until(lambda: have_stopped(path.parent))
+
+
+@pytest.mark.peripheral
+@pytest.mark.parametrize("how", ["kill", "interrupt"][: 1 + (os.name == "posix")])
+def test_programs_end_with_moeadx(problem, spawn, tmp_path, how):
+    path = problem(HANG)
+    code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    code += "import sys; from moeadx._cli import main; sys.exit(main())"
+    process = spawn("-c", code, "solve", path, "--workers", 2, "--log", "runs.csv")
+    wait_until((path.parent / "pulse2").exists)
+    if how == "kill":
+        process.kill()
+    else:
+        process.send_signal(signal.SIGINT)
+        assert process.wait(120) == 130
+    wait_until(lambda: have_stopped(path.parent))
+    assert not (tmp_path / "runs.csv").exists()  # a call that we stopped is no failed design
+
+
+def test_solving_logs_failures_and_resumes(problem, tmp_path, monkeypatch, capsys):
+    script = """import sys
+x = float(sys.argv[1])
+open("calls", "a").write(".")
+if x > 0.6:
+    sys.exit("noise\\n" * 9999 + "the mesh has a hole")
+print(f"f = {x}\\ng = {x ** 0.5}")"""
+    path = problem(script, "{x}")
+    monkeypatch.chdir(tmp_path)
+    for budget in "8", "12":
+        line = ["solve", str(path), "--max-evals", budget, "--log", "runs.csv", "--seed", "1"]
+        assert main([*line, "--workers", "2", "--quiet"]) == 0
+    assert "the program ended with exit code 1" in capsys.readouterr().out
+    with open("runs.csv", newline="") as log, open("front.csv", newline="") as front:
+        rows, best = list(csv.DictReader(log)), list(csv.DictReader(front))
+    assert len(rows) == len((path.parent / "calls").read_text()) == 12
+    failed = [row for row in rows if float(row["x"]) > 0.6]
+    assert failed == [row for row in rows if row["error"].endswith("the mesh has a hole")] != []
+    assert max(len(row["error"]) for row in failed) < 2000
+    assert {row["x"] for row in best} <= {row["f"] for row in rows}
+    assert all(float(row["g"]) == float(row["x"]) ** 0.5 for row in best)
+
+
+def test_a_program_that_never_works_shows_why(problem, tmp_path, capsys):
+    line = ["solve", str(problem("import no_solver")), "-o", str(tmp_path / "f.csv")]
+    for more in ["--max-evals", "2"], ["--on-error", "raise"]:
+        assert main(line + more) == 1
+        assert "No module named 'no_solver'" in capsys.readouterr().err
+    for more, message in (["--n-ineq", "1"], "does not go with"), (["--log", line[3]], "different"):
+        assert main(line + more) == 2
+        assert message in capsys.readouterr().err
