@@ -33,6 +33,14 @@ def _plain_warnings() -> Iterator[None]:
         yield
 
 
+def _is_from_model(error: Exception) -> bool:
+    """Whether the user's own code raised it, and not our reading of what that returned."""
+    modules = [f.f_globals.get("__name__", "") for f, _ in traceback.walk_tb(error.__traceback__)]
+    if hasattr(error, "design"):
+        return not modules[-1].startswith(("moeadx._model", "moeadx._common"))
+    return "runpy" in modules
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         prog="moeadx", description="Multi-objective optimisation with MOEA/D."
@@ -59,8 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"moeadx: error: {error}", file=sys.stderr)
         return 1
     except (ValueError, TypeError, OSError, ImportError) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        if hasattr(error, "design") or any(frame.name == "run_path" for frame in frames):
-            raise  # from the user's own code, so its traceback is what helps
+        if _is_from_model(error):
+            raise  # its traceback is what helps
         print(f"moeadx: error: {error}", file=sys.stderr)
         return 2

@@ -21,6 +21,7 @@ MAX_TITLE_LINES = 100
 
 _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _UNIT = re.compile(r"(?<=\S)\s*(\((?!\d+\))[^()]{1,20}\)|\[(?!\d+\])[^\[\]]{1,20}\])\Z")
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|median|min|max)\W*", re.IGNORECASE)
 _BLANKS = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "n.a.", "null", "none"}
 
 
@@ -245,6 +246,14 @@ class Sheet:
                 raise self.error(row, f"it has {len(row.cells)} cells for {width} columns{hint}")
             before = row
             yield row._replace(cells=row.cells[:width] + [""] * (width - len(row.cells)))
+
+    def reject(self, row: Row, cause: object) -> None:
+        """Raises for a row that cannot be read, unless it is one of totals, units or words."""
+        first = next(filter(None, map(read_cell, row.cells)), "")
+        has_numbers = any(re.search(r"(?<!\w)\d", self.cell(row, name)) for name in self._numeric)
+        if has_numbers and not _SUMMARY.fullmatch(first):
+            raise self.error(row, cause) from None
+        checks.warn(f"{self.what}, line {row.line}, seems to be no data, and is left out: {cause}")
 
     def drop_last(self, row: Row) -> None:
         checks.warn(

@@ -82,6 +82,8 @@ class Appender:
         sheet = self._sheet
         places = sheet.places(cells)
         new = [name for name, place in places.items() if place is None]
+        if sheet.header:  # which is not worth changing for an empty cell
+            new = [name for name in new if cells[name] is not None]
         essential = [*new, *(str(cells.get(name)) for name in sheet.required)]
         dialect = sheet.dialect
         values = {

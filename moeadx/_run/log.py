@@ -111,13 +111,14 @@ class Log:
             try:
                 outputs, reason, is_settled = self._outcome(sheet, row, measured)
             except ValueError as error:
-                raise sheet.error(row, error) from None
+                sheet.reject(row, error)
+                continue
             try:
                 x = self._design(sheet, row)
             except ValueError as error:
                 if is_settled and not isinstance(error, OutsideBounds):
-                    raise sheet.error(row, error) from None
-                if any(sheet.cell(row, name) for name in self._inputs):
+                    sheet.reject(row, error)
+                elif any(sheet.cell(row, name) for name in self._inputs):
                     left_out.append(f"line {row.line}: {error}")
                 continue
             if not is_settled:
@@ -183,7 +184,8 @@ class Log:
         """`x` is the engine's row. Once this returns, a kill does not lose it."""
         with self._lock:
             cells, side = self._cells(x, outputs)
-            cells[self._error] = LINE_BREAK.join(filter(None, map(str.strip, error.splitlines())))
+            lines = filter(None, map(str.strip, error.splitlines()))
+            cells[self._error] = LINE_BREAK.join(lines) or None
             try:
                 size = self._appenders[0].append(cells, side)
             except PermissionError:

@@ -84,7 +84,8 @@ def _runs(sheet: Sheet) -> Iterator[tuple[Run, Row]]:
             if row.end == len(sheet.text) and not sheet.text.endswith(("\n", "\r")):
                 sheet.drop_last(row)
                 return
-            raise sheet.error(row, error) from None
+            sheet.reject(row, error)
+            continue
         if run[:3] not in seen:
             seen[run[:3]] = run
             yield run, row
@@ -116,8 +117,8 @@ def write(path: Path, runs: list[Run]) -> None:
         write_text(path, "".join(lines), dialect.encoding)
         return
     old = {run[:3]: (run, row) for run, row in _runs(sheet)}
-    above, end = {}, header.end  # the comments and empty lines above each row move with it
-    for row in sheet.rows():
+    above, end = {}, header.end  # whatever else stands above a run moves with it
+    for _, row in old.values():
         above[row.line], end = sheet.text[end : row.start], row.end
     lines = [sheet.text[: header.end].rstrip("\r\n"), dialect.newline]
     for run in runs:

@@ -63,7 +63,7 @@ def test_suggestions_follow_the_measurements(command):
         for heat, time, *_ in new:
             loss = (float(heat) - 4) ** 2
             rows.append([heat, time, str(loss + float(time)), str(float(time) ** 0.5 - loss)])
-    assert sum(abs(float(row[0]) - 4) < 0.6 for row in rows[-12:]) >= 7  # by chance, 2.4
+    assert sum(abs(float(row[0]) - 4) for row in rows[-12:]) < 11  # by chance, 20 +- 4
 
 
 def test_the_log_s_layout_and_dialect_are_followed(command):

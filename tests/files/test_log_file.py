@@ -117,6 +117,12 @@ def test_a_number_is_read_as_meant_or_refused(path, first, second, value):
         assert known(path, text)[1][3] == value
 
 
+def test_rows_of_units_and_totals_are_no_designs(path):
+    text = CLEAN.replace("\n", "\nmm,,,kg,N/mm2,\n", 1) + "Total:,28,,1242.125,500,\n"
+    with pytest.warns(UserWarning, match="line [27], seems to be no data"):
+        assert known(path, text) == EXPECTED
+
+
 def test_rows_that_are_unmeasured_failed_or_outside_the_bounds(path):
     rows = [
         "1,4,steel",
