@@ -22,7 +22,7 @@ result = moeadx.minimize(
     drive,
     {"order": moeadx.Permutation(len(STOPS))},
     objectives={"km": "min", "minutes_waited": "min"},
-    max_evals=20_000,
+    max_evals=30_000,
     rng=1,
 )
 print(result)

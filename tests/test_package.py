@@ -13,7 +13,7 @@ pytestmark = pytest.mark.peripheral
 
 ROOT, PACKAGE = Path(__file__).parents[1], Path(moeadx.__file__).parent
 OPTIONAL = [
-    "loky",
+    "cloudpickle",
     "distributed",
     "matplotlib",
     "pandas",
@@ -81,7 +81,7 @@ def test_every_option_is_documented():
 
 def skip_without_extras(code):
     hints = {
-        "workers=": "loky",
+        "workers=": "cloudpickle",
         "plot": "matplotlib",
         "to_dataframe": "pandas",
         "hypervolume": "moocore",

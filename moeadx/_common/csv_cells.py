@@ -28,7 +28,7 @@ class Verbatim(str):
 # What a spreadsheet would run as a formula, or turn into another number or a date, and what
 # the reader would trim.
 _FRAGILE = re.compile(r"[=+\-@'\s]|.*\s\Z|(0\d+|\d+[eE]\d+|\d{16,}|\d+[-/]\d+)\Z", re.DOTALL)
-_PLAIN = re.compile(r"[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?|nan)", re.IGNORECASE)
+_PLAIN = re.compile(r"[+-]?((\d++\.?\d*+|\.\d++)(e[+-]?\d++)?|inf(inity)?|nan)", re.IGNORECASE)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # decimals, or thousands?
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])\d*)?")
 _LOOKALIKES = str.maketrans(

@@ -235,6 +235,7 @@ def test_size_limits(path):
     for body, message in [
         ("\n" * csv_reader.MAX_LINES, "5,000,000 lines"),
         ("," * csv_reader.MAX_LINE + "\n", "line 2: it is longer than"),
+        (f"1,4,steel,{'9' * 130_000}x,1,\n", "line 2: mass must be a number"),
         ("x" * 200_000, "line 2: field larger"),
     ]:
         with pytest.raises(ValueError, match=message):
