@@ -16,7 +16,11 @@ double mx_seconds(void)
     return (double)ticks.QuadPart / (double)rate.QuadPart;
 #else
     struct timespec now;
+#ifdef CLOCK_MONOTONIC_COARSE /* a few milliseconds will do, and it is several times as quick */
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+#else
     clock_gettime(CLOCK_MONOTONIC, &now);
+#endif
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 #endif
 }

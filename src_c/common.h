@@ -32,14 +32,14 @@
 #endif
 
 /* Position of the lowest set bit of a mask that is not zero. */
-MX_INLINE int mx_lowest_bit(unsigned mask)
+MX_INLINE int mx_lowest_bit(uint64_t mask)
 {
 #if defined(_MSC_VER)
     unsigned long position;
-    _BitScanForward(&position, mask);
+    _BitScanForward64(&position, mask);
     return (int)position;
 #else
-    return __builtin_ctz(mask);
+    return __builtin_ctzll(mask);
 #endif
 }
 

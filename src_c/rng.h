@@ -134,39 +134,4 @@ MX_INLINE double mx_normal(mx_rng *rng, const mx_ziggurat *table)
     }
 }
 
-/* Constants for drawing from one gamma distribution, by Marsaglia and Tsang's method. */
-typedef struct {
-    double d, c;
-    double boost; /* 1 / shape for a shape below one, otherwise zero */
-} mx_gamma_law;
-
-MX_INLINE void mx_gamma_init(mx_gamma_law *law, double shape)
-{
-    shape = mx_clip(shape, 1e-300, 1e15);
-    law->boost = shape < 1.0 ? 1.0 / shape : 0.0;
-    law->d = (shape < 1.0 ? shape + 1.0 : shape) - 1.0 / 3.0;
-    law->c = 1.0 / sqrt(9.0 * law->d);
-}
-
-/* A gamma variate is this times mx_gamma_shrinkage, which costs more and is at most one. */
-MX_INLINE double mx_gamma_ceiling(mx_rng *rng, const mx_ziggurat *table, const mx_gamma_law *law)
-{
-    const uint64_t for_test = 0xFFFFFF00u; /* the normal variate gets the other 40 bits */
-    for (;;) {
-        uint64_t bits = mx_bits(rng);
-        double x = mx_try_normal(rng, table, bits & ~for_test), square = x * x;
-        double root = 1.0 + law->c * x, v = root * root * root;
-        double rest = (double)(int64_t)(bits & for_test) * 0x1p-32 + 0x1p-25;
-        /* The log ratio is above -x^4 / (108 d min(1, root)); this spares most logarithms. */
-        if (rest * (108.0 * law->d) * mx_min(1.0, root) > square * square ||
-            (root > 0.0 && log(1.0 - rest) < 0.5 * square + law->d * (1.0 - v + log(v))))
-            return law->d * v;
-    }
-}
-
-MX_INLINE double mx_gamma_shrinkage(mx_rng *rng, const mx_gamma_law *law)
-{
-    return law->boost > 0.0 ? pow(mx_uniform(rng), law->boost) : 1.0;
-}
-
 #endif

@@ -1,4 +1,4 @@
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from .native cimport mx_rng
 from .store cimport Store
@@ -40,9 +40,20 @@ cdef class Utility(Adaptive):
 cdef class Probability(Adaptive):
     cdef double gain_weight, floor
     cdef int* density
-    cdef double* units
+    cdef double* units  # the weight vectors at length one
+    # What the density was last measured with. Most incumbents keep their nearest direction.
+    cdef unsigned version
+    cdef double* extent  # the least of each objective, then its range
+    cdef int64_t* ids
+    cdef int* nearest
+    # A byte for each subproblem: its probability in 128ths, rounded up.
+    cdef uint64_t* ceilings
+    cdef bint has_ceilings
 
+    cdef bint frame_has_moved(self) noexcept nogil
+    cdef int nearest_direction(self, int j) noexcept nogil
     cdef int measure_density(self) noexcept nogil
+    cdef void round_up(self) noexcept nogil
     cdef void update(self) noexcept nogil
 
 

@@ -10,10 +10,13 @@ from .native cimport (
     MX_WEIGHTED_SUM,
     mx_below,
     mx_bits,
+    mx_clip,
+    mx_lowest_bit,
     mx_max,
     mx_min,
     mx_scalarizer,
     mx_take_index,
+    mx_uniform,
 )
 from .subproblems cimport relative_gain
 
@@ -144,6 +147,10 @@ cdef inline int nearest_in_line(
     return at + ((u[at + 1] - u[at]) * point[0] + (v[at + 1] - v[at]) * point[1] < 0.0)
 
 
+cdef inline uint64_t in_128ths(double chance) noexcept nogil:
+    return 1 + <int>mx_clip(128.0 * chance, 0.0, 127.0)
+
+
 @cython.final
 cdef class Probability(Adaptive):
     """GRA, or with `gain_weight` below one IRA: each subproblem acts with its own probability."""
@@ -153,37 +160,58 @@ cdef class Probability(Adaptive):
         self.gain_weight, self.floor = gain_weight, floor
         self.density = self.store.ints(None, self.size, 0, 0)
         self.units = self.store.doubles(None, (subproblems.n_obj, subproblems.stride))
+        self.version = subproblems.version - 1
+        self.extent = self.store.doubles(None, (2, subproblems.n_obj))
+        self.ids = self.store.counters(None, self.size)
+        self.nearest = self.store.ints(None, self.size, 0, 0)
+        self.ceilings = <uint64_t*>self.store.counters(None, (self.size + 31) // 32 * 4)
+
+    cdef bint frame_has_moved(self) noexcept nogil:
+        """Brings the directions and the population's extent up to date."""
+        cdef int j, k, m = self.subproblems.n_obj
+        cdef bint moved = self.version != self.subproblems.version
+        cdef const double* column
+        cdef double least, worst
+        if moved:
+            self.version = self.subproblems.version
+            self.subproblems.unit_directions(self.units)
+        for k in range(m):
+            least, worst = INFINITY, -INFINITY
+            column = self.subproblems.columns + <size_t>k * self.subproblems.stride
+            for j in range(self.size):
+                least = mx_min(column[j], least)
+                worst = mx_max(column[j], worst) if column[j] < INFINITY else worst
+            worst = mx_max(worst - least, 1e-300)
+            moved |= (least != self.extent[k]) | (worst != self.extent[m + k])
+            self.extent[k], self.extent[m + k] = least, worst
+        return moved
+
+    cdef inline int nearest_direction(self, int j) noexcept nogil:
+        cdef int k, m = self.subproblems.n_obj
+        cdef size_t stride = self.subproblems.stride
+        cdef double[MX_MAX_OBJECTIVES] point
+        cdef mx_scalarizer along = mx_scalarizer(MX_WEIGHTED_SUM, m, <int>stride, self.units, 0.0)
+        for k in range(m):  # negated: the nearest direction has the longest projection
+            point[k] = self.extent[k] - self.subproblems.columns[k * stride + j]
+            point[k] /= self.extent[m + k]
+        if m == 2:
+            return nearest_in_line(self.units, self.units + stride, self.size, point)
+        self.store.kernels.score_all(&along, point, self.size, self.subproblems.scores)
+        return self.store.kernels.argmin(self.subproblems.scores, self.size)
 
     cdef int measure_density(self) noexcept nogil:
         """IRA paper, eqs. 6 and 7: the incumbents nearest to each direction. Returns the most."""
-        cdef int j, k, nearest, most = 1, m = self.subproblems.n_obj
-        cdef size_t stride = self.subproblems.stride
-        cdef double value
-        cdef double[MX_MAX_OBJECTIVES] least, worst, point
-        cdef const double* columns = self.subproblems.columns
-        cdef double* cosines = self.subproblems.scores
-        cdef mx_scalarizer along = mx_scalarizer(MX_WEIGHTED_SUM, m, <int>stride, self.units, 0.0)
-        self.subproblems.unit_directions(self.units)
-        for k in range(m):
-            least[k], worst[k] = INFINITY, -INFINITY
-            for j in range(self.size):
-                value = columns[k * stride + j]
-                least[k] = mx_min(value, least[k])
-                worst[k] = mx_max(value, worst[k]) if value < INFINITY else worst[k]
+        cdef int j, most = 1
+        cdef bint moved = self.frame_has_moved()
         memset(self.density, 0, self.size * sizeof(int))
         for j in range(self.size):
             if self.subproblems.rows.violation[j] == INFINITY:
+                self.ids[j] = -1
                 continue
-            for k in range(m):  # negated: the nearest direction has the longest projection
-                value = mx_max(worst[k] - least[k], 1e-300)
-                point[k] = (least[k] - columns[k * stride + j]) / value
-            if m == 2:
-                nearest = nearest_in_line(self.units, self.units + stride, self.size, point)
-            else:
-                self.store.kernels.score_all(&along, point, self.size, cosines)
-                nearest = self.store.kernels.argmin(cosines, self.size)
-            self.density[nearest] += 1
-            most = max(most, self.density[nearest])
+            if moved or self.ids[j] != self.subproblems.rows.id[j]:
+                self.ids[j], self.nearest[j] = self.subproblems.rows.id[j], self.nearest_direction(j)
+            self.density[self.nearest[j]] += 1
+            most = max(most, self.density[self.nearest[j]])
         return most
 
     cdef void update(self) noexcept nogil:
@@ -196,19 +224,41 @@ cdef class Probability(Adaptive):
             chance = self.gain_weight * ((self.gains[j] + 1e-50) / (top + 1e-50))
             chance += (1.0 - self.gain_weight) * (1.0 - <double>self.density[j] / most)
             self.priority[j] = mx_max(chance, self.floor)
+        self.has_ceilings = False
+
+    cdef void round_up(self) noexcept nogil:
+        """Subproblem 32 g + 4 b + w gets byte b of word 4 g + w."""
+        cdef int j
+        memset(self.ceilings, 0, (self.size + 31) // 32 * 32)
+        for j in range(self.size):
+            self.ceilings[j >> 5 << 2 | j & 3] |= in_128ths(self.priority[j]) << 8 * (j >> 2 & 7)
+        self.has_ceilings = True
 
     cdef int plan(self) noexcept nogil:
-        cdef int j, length = 0
-        cdef uint64_t bits = 0
+        """Most probabilities are small. So eight subproblems at a time draw against their
+        ceilings, and those that pass draw again for the rest."""
+        cdef int j, first, word, length = 0
+        cdef uint64_t sums, hits
+        cdef unsigned passed
+        cdef double chance
         cdef int* queue = self.queue
-        cdef const double* priority = self.priority
         cdef mx_rng rng = self.rng[0]
         if self.update_is_due(True):
             self.update()
-        for j in range(self.size):
-            bits = bits >> 32 if j & 1 else mx_bits(&rng)
-            queue[length] = j
-            length += <uint32_t>bits < priority[j] * 4294967296.0
+        if not self.has_ceilings:
+            self.round_up()
+        for first in range(0, self.size, 32):
+            hits = 0
+            for word in range(4):
+                sums = self.ceilings[first // 8 + word] + (mx_bits(&rng) & 0x7F7F7F7F7F7F7F7FULL)
+                hits |= (sums & 0x8080808080808080ULL) >> 7 - word
+            hits = (hits | hits >> 4) & 0x00FF00FF00FF00FFULL  # packs the bytes' low halves
+            hits = (hits | hits >> 8) & 0x0000FFFF0000FFFFULL
+            passed = <unsigned>(hits | hits >> 16)
+            while passed:
+                queue[length] = j = first + mx_lowest_bit(passed)
+                chance, passed = self.priority[j], passed & passed - 1
+                length += mx_uniform(&rng) * <int>in_128ths(chance) < 128.0 * chance
         self.rng[0] = rng
         if length == 0:
             queue[0] = mx_below(self.rng, self.size)

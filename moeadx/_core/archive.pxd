@@ -8,7 +8,7 @@ from .store cimport Store
 
 cdef extern from "front/subset.h" nogil:
     ctypedef struct mx_front:
-        pass
+        int64_t visits
     bint mx_front_init(
         mx_front* front, const mx_kernels* kernels, int n_obj, int capacity, const double* points,
         int* order,
@@ -18,7 +18,7 @@ cdef extern from "front/subset.h" nogil:
     int mx_front_thin(mx_front* front, int count, int excess, double* grain)
     void mx_front_index(mx_front* front, int count)
     bint mx_front_plainly_covers(const mx_front* front, double x, double y)
-    bint mx_front_covers(const mx_front* front, const double* point)
+    bint mx_front_covers(mx_front* front, const double* point)
     void mx_front_choose(mx_front* front, int count, int size)
 
 
@@ -35,11 +35,14 @@ cdef class Archive:
     cdef int* count
     cdef int* settled
     cdef int64_t* admitted
+    cdef int64_t* offers
+    cdef int64_t* work  # in visits to the front's tree, beyond what the offers have paid for
     cdef double* violation  # the least seen, which every member has
     cdef double* best  # of each objective
     cdef double* grain  # once the archive is crowded, a newcomer must gain more than this
 
     cdef void consider(self, const Design* design, bint valued) noexcept nogil
+    cdef bint is_in_debt(self, bint valued) noexcept nogil
     cdef void settle(self) noexcept nogil
     cdef void measure_grain(self, int count) noexcept nogil
     cdef void rebuild(self) noexcept nogil

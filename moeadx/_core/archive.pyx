@@ -8,6 +8,14 @@ from .store cimport active_kernels, address
 
 import numpy as np
 
+# Above two objectives nearly every design is non-dominated, and a full archive would cost more than
+# the search. So in a long run it gets this much work for each offer, and passes over the rest.
+cdef enum:
+    FREE_OFFERS = 20_000
+    VISITS_PER_OFFER = 8
+    VISITS_PER_ADMISSION = 40  # what its share of sorting and thinning costs
+    OVERDRAFT = 1_000_000  # for designs that became incumbents
+
 
 @cython.final
 cdef class Archive:
@@ -26,6 +34,8 @@ cdef class Archive:
         self.best = store.doubles("archive.best", n_obj, np.inf)
         self.grain = store.doubles("archive.grain", n_obj)
         self.admitted = store.counters("archive.admitted", 1)
+        self.offers = store.counters("archive.offers", 1)
+        self.work = store.counters("archive.work", 1)
         if not mx_front_init(
             &self.front, store.kernels, n_obj, self.capacity, self.rows.f, self.order
         ):
@@ -50,7 +60,7 @@ cdef class Archive:
     cdef void consider(self, const Design* design, bint valued) noexcept nogil:
         cdef double[MX_MAX_OBJECTIVES] point
         cdef int k
-        cdef bint exactly, is_best = False
+        cdef bint exactly, is_best = False, is_record = False
         if design.violation > self.violation[0]:
             return
         if design.violation < self.violation[0]:
@@ -60,19 +70,32 @@ cdef class Archive:
             self.rebuild()
         for k in range(self.n_obj):
             if design.f[k] <= self.best[k]:
+                is_record |= design.f[k] < self.best[k]
                 self.best[k], is_best = design.f[k], True
             point[k] = design.f[k] + self.grain[k]
         if self.only_bests and not is_best:
             return
+        if self.n_obj > 2 and self.is_in_debt(valued) and not is_record:
+            return
         # Above two objectives the grain is coarse, and an incumbent's finer gain must count.
         exactly = is_best or (valued and self.n_obj > 2)
-        if mx_front_covers(&self.front, design.f if exactly else &point[0]):
-            return
-        self.rows.put(self.order[self.count[0]], design)
-        self.count[0] += 1
-        self.admitted[0] += 1
-        if self.count[0] >= min(2 * self.settled[0] + 64, self.capacity):
-            self.settle()
+        self.front.visits = 0
+        if not mx_front_covers(&self.front, design.f if exactly else &point[0]):
+            self.rows.put(self.order[self.count[0]], design)
+            self.count[0] += 1
+            self.admitted[0] += 1
+            self.work[0] += 2 * self.front.visits + VISITS_PER_ADMISSION  # it is searched again
+            if self.count[0] >= min(2 * self.settled[0] + 64, self.capacity):
+                self.settle()
+        else:
+            self.work[0] += self.front.visits
+
+    cdef inline bint is_in_debt(self, bint valued) noexcept nogil:
+        self.offers[0] += 1
+        if self.offers[0] < FREE_OFFERS or self.grain[0] == 0.0:
+            self.work[0] = 0
+        self.work[0] = max(self.work[0] - VISITS_PER_OFFER, 0)
+        return self.work[0] > (OVERDRAFT if valued else OVERDRAFT // 100)
 
     cdef void settle(self) noexcept nogil:
         cdef int count = mx_front_filter(&self.front, self.count[0], self.settled[0])

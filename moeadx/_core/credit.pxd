@@ -19,7 +19,7 @@ cdef class SumOfRanks(Credit):
 
 
 cdef class Trimmed(Credit):
-    cdef double fraction
+    cdef int* left_out  # at either end, by the number of uses
     cdef int most_arms
     cdef int* passed
     # Cached for the operators, then for each operator's rings.
@@ -28,4 +28,5 @@ cdef class Trimmed(Credit):
     cdef double* trimmed
 
     cdef const double* trim(self, int operator, const int* counts, int n_arms) noexcept nogil
+    cdef void add_up(self, int operator, int n_arms) noexcept nogil
     cdef const double* of_rings(self, int operator) noexcept nogil

@@ -83,42 +83,49 @@ cdef class Trimmed(Credit):
     def __init__(self, Window window, fraction):
         Credit.__init__(self, window)
         window.keeps_ranking = True
-        self.fraction = fraction
-        self.most_arms = max(window.n_operators, window.n_rings)
+        left_out = [int(fraction * count) for count in range(window.capacity + 1)]
+        self.left_out = window.store.ints(None, len(left_out), 0, 0, left_out)
+        self.most_arms = max(window.n_operators, window.n_rings) + 1
         layers = (window.n_operators + 1, self.most_arms)
         self.kept = window.store.ints(None, (*layers, 2), 0, 0)
         self.trimmed = window.store.doubles(None, layers)
         self.versions = <unsigned*>window.store.ints(None, layers[0], 0, 0)
         self.passed = window.store.ints(None, self.most_arms, 0, 0)
 
-    cdef const double* trim(self, int operator, const int* counts, int n_arms) noexcept nogil:
+    cdef inline const double* trim(self, int operator, const int* counts, int n_arms) noexcept nogil:
         """The arms are the operators, or, given one of them, its rings."""
-        cdef int i, slot, arm, first, end
+        cdef int arm, first, end
         cdef int* kept = self.kept + 2 * (operator + 1) * self.most_arms
-        cdef double* out = self.trimmed + (operator + 1) * self.most_arms
+        cdef const int* rewarded = self.window.rewarded
         cdef bint stale = self.versions[operator + 1] != self.window.version
         for arm in range(n_arms):
-            first = <int>(self.fraction * counts[arm])
-            end = min(counts[arm] - first, self.window.rewarded[arm if operator < 0 else operator])
+            first = self.left_out[counts[arm]]
+            end = min(counts[arm] - first, rewarded[arm if operator < 0 else operator])
             stale |= (first != kept[2 * arm]) | (end != kept[2 * arm + 1])
             kept[2 * arm], kept[2 * arm + 1] = first, end
-        if not stale:
-            return out
+        if stale:
+            self.add_up(operator, n_arms)
+        return self.trimmed + (operator + 1) * self.most_arms
+
+    cdef void add_up(self, int operator, int n_arms) noexcept nogil:
+        """Arm `n_arms` takes the rewards that count for none, so that no branch has to."""
+        cdef const int* kept = self.kept + 2 * (operator + 1) * self.most_arms
+        cdef double* out = self.trimmed + (operator + 1) * self.most_arms
+        cdef const int* operators = self.window.operators
+        cdef const int* arms = operators if operator < 0 else self.window.rings
+        cdef int* passed = self.passed
+        cdef int i, slot, arm, rank
         self.versions[operator + 1] = self.window.version
-        for arm in range(n_arms):
-            self.passed[arm], out[arm] = 0, 0.0
+        for arm in range(n_arms + 1):
+            passed[arm], out[arm] = 0, 0.0
         for i in range(self.window.n_ranked):
             slot = self.window.ranking[i]
-            arm = self.window.operators[slot]
-            if operator >= 0:
-                if arm != operator or self.window.rings[slot] == n_arms:
-                    continue
-                arm = self.window.rings[slot]
-            if kept[2 * arm] <= self.passed[arm] < kept[2 * arm + 1]:
-                out[arm] += self.window.rewards[slot]
-            self.passed[arm] += 1
+            arm = arms[slot]
+            arm += (n_arms - arm) & -<int>((operator >= 0) & (operators[slot] != operator))
+            rank, passed[arm] = passed[arm], passed[arm] + 1
+            arm += (n_arms - arm) & -<int>((rank < kept[2 * arm]) | (rank >= kept[2 * arm + 1]))
+            out[arm] += self.window.rewards[slot]
         normalize(out, n_arms)
-        return out
 
     cdef const double* current(self) noexcept nogil:
         return self.trim(-1, self.window.counts, self.window.n_operators)

@@ -192,18 +192,8 @@ cdef class Engine:
                 self.subproblems.rows.violation[j] = design.violation
                 self.archive.offer(&design, True, self.n_obj)
         self.review()
-        return self.spread_warm_start()
-
-    cdef int spread_warm_start(self) except -1:
-        """The user's designs landed on arbitrary subproblems: also give each its best one."""
-        cdef int j
-        cdef Design design
-        cdef Replacement best_gain = BestGain(self.subproblems, True)
-        for j in range(self.subproblems.size):
-            design = self.subproblems.rows.at(j)
-            if design.id < self.warm_designs and design.violation < INFINITY:
-                self.subproblems.observe(&design, self.n_obj)
-                best_gain.offer(&design, Pool(NULL, 0, 0))
+        if self.warm_designs:
+            BestGain(self.subproblems, True).rearrange(self.warm_designs)
         return 0
 
     cdef int review(self) except -1:

@@ -9,6 +9,7 @@ cdef extern from "common.h" nogil:
         MX_MAX_OBJECTIVES
         MX_LANES
     const double MX_FAR
+    int mx_lowest_bit(uint64_t mask)
     double mx_min(double a, double b)
     double mx_max(double a, double b)
     double mx_clip(double x, double low, double high)
@@ -21,8 +22,6 @@ cdef extern from "rng.h" nogil:
         pass
     ctypedef struct mx_ziggurat:
         pass
-    ctypedef struct mx_gamma_law:
-        pass
     uint64_t mx_bits(mx_rng* rng)
     uint64_t mx_rotate(uint64_t x, int by)
     double mx_uniform(mx_rng* rng)
@@ -34,9 +33,6 @@ cdef extern from "rng.h" nogil:
     int mx_roulette(mx_rng* rng, const double* weights, int count, double total)
     void mx_ziggurat_init(mx_ziggurat* table)
     double mx_normal(mx_rng* rng, const mx_ziggurat* table)
-    void mx_gamma_init(mx_gamma_law* law, double shape)
-    double mx_gamma_ceiling(mx_rng* rng, const mx_ziggurat* table, const mx_gamma_law* law)
-    double mx_gamma_shrinkage(mx_rng* rng, const mx_gamma_law* law)
 
 cdef extern from "variation.h" nogil:
     ctypedef struct mx_root_table:

@@ -22,5 +22,7 @@ cdef class PythonObjective(Objective):
     cdef int n_obj
     cdef bint plain
     cdef readonly bint interrupted
+    cdef object spare  # the last call's array
 
+    cdef object array_of(self, const double* x)
     cdef int call(self, const double* x, int64_t id, double* out) except -1

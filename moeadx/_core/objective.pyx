@@ -1,8 +1,9 @@
 """Calling the objective: a C function, or a Python one."""
 
 cimport cython
-from cpython.buffer cimport PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
+from cpython.buffer cimport PyBUF_RECORDS, PyBUF_RECORDS_RO, PyBuffer_Release, PyObject_GetBuffer
 from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from cpython.ref cimport PyObject
 from libc.math cimport NAN
 from libc.string cimport memcpy, strcmp
 
@@ -10,6 +11,10 @@ from .native cimport padded
 from .store cimport address
 
 import numpy as np
+
+
+cdef extern from "Python.h":
+    Py_ssize_t Py_REFCNT(PyObject* instance)
 
 cdef object ndarray = np.ndarray
 
@@ -50,6 +55,10 @@ cdef class Objective:
         return values
 
 
+cdef inline bint is_vector(const Py_buffer* view, Py_ssize_t count) noexcept:
+    return view.ndim == 1 and view.shape[0] == count and strcmp(view.format, "d") == 0
+
+
 cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
     """Reads the usual forms, a float array, a sequence of floats or one; false for any other."""
     cdef Py_buffer view
@@ -73,7 +82,7 @@ cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
         PyObject_GetBuffer(values, &view, PyBUF_RECORDS_RO)
     except ValueError:  # a dtype that has no buffer form
         return False
-    usual = view.ndim == 1 and view.shape[0] == count and strcmp(view.format, "d") == 0
+    usual = is_vector(&view, count)
     for k in range(count if usual else 0):
         memcpy(out + k, <char*>view.buf + k * view.strides[0], sizeof(double))
     PyBuffer_Release(&view)
@@ -100,9 +109,27 @@ cdef class PythonObjective(Objective):
             self.interrupted = False
         return 0
 
+    cdef object array_of(self, const double* x):
+        """The last call's array again, if `fun` neither kept it nor changed its form."""
+        cdef Py_buffer view
+        cdef bint fits = False
+        if self.spare is not None and Py_REFCNT(<PyObject*>self.spare) == 1:
+            try:
+                PyObject_GetBuffer(self.spare, &view, PyBUF_RECORDS)
+            except (ValueError, BufferError):
+                pass
+            else:
+                fits = is_vector(&view, self.n_var) and view.strides[0] == sizeof(double)
+                if fits:
+                    memcpy(view.buf, x, self.n_var * sizeof(double))
+                PyBuffer_Release(&view)
+        if not fits:
+            self.spare = self.codec.to_array(x)
+        return self.spare
+
     cdef int call(self, const double* x, int64_t id, double* out) except -1:
         try:
-            output = self.fun(self.codec.to_array(x))
+            output = self.fun(self.array_of(x))
         except Exception as error:
             output = self.recover(error, self.codec.to_array(x))
         if self.plain and self.n_out == self.n_obj:

@@ -1,3 +1,5 @@
+from libc.stdint cimport int64_t
+
 from .issuer cimport Issuer
 from .native cimport Design, Pool, mx_item, mx_rng
 from .rows cimport Rows
@@ -24,7 +26,11 @@ cdef class LimitedComparisons(Replacement):
 
 cdef class BestGain(Replacement):
     cdef bint everywhere
-    cdef Sieve sieve  # None where it cannot help
+    cdef Sieve sieve
+
+    cdef int best_mark(self, const Design* design, Pool pool) noexcept nogil
+    cdef double take(self, int j, const Design* design, double value) noexcept nogil
+    cdef int rearrange(self, int64_t n_ids) except -1
 
 
 cdef class AdaptiveGlobal(Replacement):

@@ -3,7 +3,8 @@
 cimport cython
 from libc.math cimport INFINITY, ceil, exp
 
-from .native cimport MX_PBI, mx_below, mx_marks, mx_select
+from .native cimport MX_PBI, MX_TCHEBYCHEFF, mx_below, mx_marks, mx_select
+from .sieve cimport BlockSieve, CornerSieve
 from .subproblems cimport relative_gain
 
 
@@ -50,30 +51,67 @@ cdef class BestGain(Replacement):
     def __init__(self, Subproblems subproblems, everywhere):
         Replacement.__init__(self, subproblems, 1)
         self.everywhere = everywhere
-        # With more objectives a block's directions lie too far apart for a sieve to pay.
         if everywhere and subproblems.n_obj == 2 and subproblems.scalarizer.kind != MX_PBI:
+            self.sieve = BlockSieve(subproblems)
+        elif everywhere and subproblems.scalarizer.kind == MX_TCHEBYCHEFF:
+            self.sieve = CornerSieve(subproblems)
+        else:
             self.sieve = Sieve(subproblems)
 
     cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
+        cdef mx_marks marks = self.subproblems.marks
+        cdef int best = self.best_mark(design, pool)
+        return 0.0 if best < 0 else self.take(marks.index[best], design, marks.value[best])
+
+    cdef inline int best_mark(self, const Design* design, Pool pool) noexcept nogil:
+        """The position among the marks of the incumbent that gains most; -1 if none does."""
+        cdef mx_marks marks = self.subproblems.marks
         cdef int i, marked, best = 0
-        if self.sieve is not None and design.violation == 0.0:
-            marked = self.sieve.mark()
+        cdef double gain, top = -INFINITY
+        if self.everywhere and design.violation == 0.0:
+            marked = self.sieve.mark(design)
         else:
             pool = Pool(NULL, 0, self.subproblems.size) if self.everywhere else pool
             marked = self.subproblems.mark(design, pool)
-        cdef mx_marks marks = self.subproblems.marks
-        cdef double gain, top = -INFINITY
-        if marked == 0:
-            return 0.0
         for i in range(marked):
             gain = self.subproblems.value[marks.index[i]]
             gain = relative_gain(gain, marks.value[i]) if self.everywhere else gain - marks.value[i]
             if gain > top:
                 best, top = i, gain
-        gain = self.subproblems.place(marks.index[best], design, marks.value[best])
-        if self.sieve is not None:
-            self.sieve.follow(marks.index[best])
+        return best if marked else -1
+
+    cdef double take(self, int j, const Design* design, double value) noexcept nogil:
+        cdef double gain = self.subproblems.place(j, design, value)
+        self.sieve.follow(j)
         return gain
+
+    cdef int rearrange(self, int64_t n_ids) except -1:
+        """Each of the first `n_ids` designs changes places with the incumbent that it beats most.
+
+        Starting designs land on arbitrary subproblems, and an exchange loses none of them.
+        """
+        cdef Subproblems subproblems = self.subproblems
+        cdef Rows rows = subproblems.rows
+        cdef Rows held = Rows(self.store, None, 1, rows.width, rows.n_obj, rows.n_con)
+        cdef Design design, displaced
+        cdef int j, best, target
+        placed = set()
+        for j in range(subproblems.size):
+            while rows.id[j] < n_ids and rows.violation[j] < INFINITY and rows.id[j] not in placed:
+                design = rows.at(j)
+                placed.add(design.id)
+                subproblems.observe(&design, rows.n_obj)
+                best = self.best_mark(&design, Pool(NULL, 0, 0))
+                if best >= 0 and subproblems.marks.index[best] != j:
+                    target = subproblems.marks.index[best]
+                    displaced = rows.at(target)
+                    held.put(0, &displaced)
+                    self.take(target, &design, subproblems.marks.value[best])
+                    displaced = held.at(0)
+                    subproblems.observe(&displaced, rows.n_obj)
+                    self.take(j, &displaced, subproblems.score(j))
+        subproblems.rebuild()
+        return 0
 
 
 @cython.final

@@ -1,7 +1,16 @@
 from .credit cimport Credit
-from .native cimport mx_gamma_law, mx_rng
+from .native cimport mx_rng, mx_ziggurat
 from .store cimport Store
 from .window cimport Window
+
+
+cdef extern from "beta.h" nogil:
+    enum:
+        MX_MAX_ARMS
+    ctypedef struct mx_beta_law:
+        pass
+    void mx_beta_init(mx_beta_law* law, double a, double b)
+    int mx_largest_beta(mx_rng* rng, const mx_ziggurat* table, const mx_beta_law* laws, int count)
 
 
 cdef class Selection:
@@ -41,7 +50,7 @@ cdef class Matching(Selection):
 cdef class Thompson(Selection):
     cdef double threshold
     cdef double* shapes  # alpha and beta of each operator
-    cdef mx_gamma_law* laws
+    cdef mx_beta_law* laws
 
 
 cdef int upper_bound_choice(

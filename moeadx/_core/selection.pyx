@@ -4,15 +4,7 @@ cimport cython
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memset
 
-from .native cimport (
-    mx_below,
-    mx_gamma_ceiling,
-    mx_gamma_init,
-    mx_gamma_shrinkage,
-    mx_max,
-    mx_min,
-    mx_roulette,
-)
+from .native cimport mx_below, mx_max, mx_min, mx_roulette
 
 cdef enum:
     UCB, UCB_TUNED, UCB_V
@@ -170,36 +162,23 @@ cdef class Thompson(Selection):
         Selection.__init__(self, store, count)
         self.threshold = threshold
         self.shapes = store.doubles("selection.shapes", (count, 2), 1.0)
-        self.laws = <mx_gamma_law*>store.doubles(None, 2 * count * (sizeof(mx_gamma_law) // 8))
+        if count > MX_MAX_ARMS:
+            raise ValueError(f"operators must be at most {MX_MAX_ARMS}, got {count}")
+        self.laws = <mx_beta_law*>store.doubles(None, count * (sizeof(mx_beta_law) // 8))
         self.rebuild()
 
     cdef int choose(self) noexcept nogil:
-        cdef int i, best = 0
-        cdef double odds, top = -INFINITY
-        cdef mx_rng rng = self.rng[0]  # a local copy stays in registers
-        for i in range(self.count):
-            # A beta variate is X / (X + Y) for two gamma variates, and rises with X / Y.
-            odds = mx_gamma_ceiling(&rng, self.store.normals, self.laws + 2 * i)
-            odds /= mx_gamma_ceiling(&rng, self.store.normals, self.laws + 2 * i + 1)
-            odds /= mx_gamma_shrinkage(&rng, self.laws + 2 * i + 1)
-            if odds > top:
-                odds *= mx_gamma_shrinkage(&rng, self.laws + 2 * i)
-                best = i if odds > top else best
-                top = mx_max(odds, top)
-        self.rng[0] = rng
-        return best
+        return mx_largest_beta(self.rng, self.store.normals, self.laws, self.count)
 
     cdef void learn(self, int operator, double reward) noexcept nogil:
         cdef double* shapes = self.shapes + 2 * operator
-        cdef bint full = shapes[0] + shapes[1] >= self.threshold
-        cdef int i
-        shapes[0 if reward > 0.0 else 1] += 1.0
-        for i in range(2):
-            if full:
-                shapes[i] *= self.threshold / (self.threshold + 1.0)
-            mx_gamma_init(self.laws + 2 * operator + i, shapes[i])
+        cdef double a = shapes[0] + (reward > 0.0), b = shapes[1] + (not reward > 0.0), keep = 1.0
+        if shapes[0] + shapes[1] >= self.threshold:
+            keep = self.threshold / (self.threshold + 1.0)
+        shapes[0], shapes[1] = keep * a, keep * b
+        mx_beta_init(self.laws + operator, shapes[0], shapes[1])
 
     cdef void rebuild(self) noexcept nogil:
         cdef int i
-        for i in range(2 * self.count):
-            mx_gamma_init(self.laws + i, self.shapes[i])
+        for i in range(self.count):
+            mx_beta_init(self.laws + i, self.shapes[2 * i], self.shapes[2 * i + 1])

@@ -1,30 +1,68 @@
-"""Scanning all the subproblems, a block at a time, without looking into most blocks."""
+"""Finding the incumbents that a design beats, without scoring it on most subproblems."""
 
 cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy, memset
 
-from .native cimport mx_min, padded
+from .native cimport (
+    MX_MAX_OBJECTIVES,
+    Pool,
+    mx_clip,
+    mx_kernels,
+    mx_lowest_bit,
+    mx_max,
+    mx_min,
+    padded,
+)
 from .store cimport Store
 
 cdef enum:
     BLOCK = 20  # what the scan kernel tests in one step
+    FEW_BLOCKS = 32
+    LEVELS = 128  # of an objective, eight for each doubling
+
+
+cdef inline double reach(double share) noexcept nogil:
+    """With room for rounding."""
+    return share * (1.0 + 1e-12) + 1e-15
+
+
+cdef class Sieve:
+    """Keeps a summary of the incumbents, which changes no outcome. The base keeps none."""
+
+    def __init__(self, Subproblems subproblems):
+        self.subproblems, self.refreshes = subproblems, subproblems.refreshes - 1
+
+    cdef bint is_stale(self) noexcept nogil:
+        """Whether all values may have changed since the last call."""
+        cdef bint stale = self.refreshes != self.subproblems.refreshes
+        self.refreshes = self.subproblems.refreshes
+        return stale
+
+    cdef void follow(self, int subproblem) noexcept nogil:
+        pass
+
+    cdef int mark(self, const Design* design) noexcept nogil:
+        return self.subproblems.mark(design, Pool(NULL, 0, self.subproblems.size))
 
 
 @cython.final
-cdef class Sieve:
-    """A design beats an incumbent if it scores below one under the weights divided by the bar.
+cdef class BlockSieve(Sieve):
+    """For two objectives, where consecutive subproblems are alike.
 
+    A design beats an incumbent if it scores below one under the weights divided by the bar.
     Under each block's least such weights it scores lower still, so one scan of those rules out
-    most blocks. This holds for Tchebycheff and weighted sums, and changes no outcome.
+    most blocks. This holds for Tchebycheff and weighted sums.
     """
 
     def __init__(self, Subproblems subproblems):
         cdef Store store = subproblems.store
-        self.subproblems, self.n_blocks = subproblems, (subproblems.size + BLOCK - 1) // BLOCK
+        Sieve.__init__(self, subproblems)
+        self.n_blocks = (subproblems.size + BLOCK - 1) // BLOCK
         cdef int stride = padded(self.n_blocks)
-        self.refreshes = subproblems.refreshes - 1
         self.ratios = store.doubles(None, (subproblems.n_obj, self.n_blocks * BLOCK), 1e300)
         self.least = store.doubles(None, (subproblems.n_obj, stride))
-        self.ones = store.doubles(None, stride, 1.0001)  # with room for rounding
+        self.ones = store.doubles(None, stride, reach(1.0))
         self.bounds = subproblems.scalarizer
         self.bounds.weights, self.bounds.stride = self.least, stride
         self.open_blocks = mx_marks(store.ints(None, stride, 0, 0), store.doubles(None, stride))
@@ -48,24 +86,130 @@ cdef class Sieve:
                 self.least[k * self.bounds.stride + block] = mx_min(even, odd)
 
     cdef void follow(self, int subproblem) noexcept nogil:
-        """Call this when a subproblem gets a new incumbent."""
         self.measure(subproblem, subproblem + 1)
 
-    cdef int mark(self) noexcept nogil:
-        """`Subproblems.mark` of a feasible design, on all of them."""
-        cdef int i, first, found = 0, size = self.subproblems.size
-        cdef mx_marks rest
-        if self.refreshes != self.subproblems.refreshes:
-            self.refreshes = self.subproblems.refreshes
-            self.measure(0, size)
+    cdef inline int mark_block(self, int block, int found) noexcept nogil:
+        cdef mx_marks rest = self.subproblems.marks
+        rest.index, rest.value = rest.index + found, rest.value + found
+        return found + self.subproblems.kernels.improved_in_range(
+            &self.subproblems.scalarizer, self.subproblems.offsets, self.subproblems.bar,
+            block * BLOCK, min(<int>BLOCK, self.subproblems.size - block * BLOCK), &rest,
+        )
+
+    cdef double least_share(self, int first, int end, double share) noexcept nogil:
+        """Lowers `share` to the least that one of these marks leaves of its incumbent's value."""
+        cdef mx_marks marks = self.subproblems.marks
+        cdef int i
+        for i in range(first, end):
+            share = mx_min(marks.value[i] / self.subproblems.value[marks.index[i]], share)
+        return share
+
+    cdef int mark(self, const Design* design) noexcept nogil:
+        cdef int i, found = 0
+        if Sieve.is_stale(self):
+            self.measure(0, self.subproblems.size)
+        if self.n_blocks > FEW_BLOCKS:
+            return self.branch_and_bound()
         for i in range(self.subproblems.kernels.improved_in_range(
             &self.bounds, self.subproblems.offsets, self.ones, 0, self.n_blocks, &self.open_blocks
         )):
-            first = self.open_blocks.index[i] * BLOCK
-            rest = self.subproblems.marks
-            rest.index, rest.value = rest.index + found, rest.value + found
-            found += self.subproblems.kernels.improved_in_range(
-                &self.subproblems.scalarizer, self.subproblems.offsets, self.subproblems.bar,
-                first, min(<int>BLOCK, size - first), &rest,
-            )
+            found = self.mark_block(self.open_blocks.index[i], found)
         return found
+
+    cdef int branch_and_bound(self) noexcept nogil:
+        """The most promising block sets a share that the others must be able to reach."""
+        cdef const mx_kernels* kernels = self.subproblems.kernels
+        cdef double* bounds = self.open_blocks.value
+        cdef int i, before, found = 0
+        kernels.score_all(&self.bounds, self.subproblems.offsets, self.n_blocks, bounds)
+        cdef int block = kernels.argmin(bounds, self.n_blocks)
+        cdef double share = self.least_share(0, self.mark_block(block, 0), 1.0)
+        for i in range(kernels.below(bounds, self.n_blocks, reach(share), self.open_blocks.index)):
+            block = self.open_blocks.index[i]
+            if bounds[block] < reach(share):
+                before, found = found, self.mark_block(block, found)
+                share = self.least_share(before, found, share)
+        return found
+
+
+cdef inline int octave_eighths(double value) noexcept nogil:
+    """Rises with the logarithm, as the leading bits of a double do."""
+    cdef uint64_t bits
+    value = mx_clip(value, 1e-300, INFINITY)
+    memcpy(&bits, &value, 8)
+    return <int>(bits >> 49)
+
+
+@cython.final
+cdef class CornerSieve(Sieve):
+    """For Tchebycheff values of more objectives.
+
+    A design beats an incumbent if it is below a corner, the bar over each weight, in every
+    objective. Each level of an objective has a bit for each corner that reaches it, so one
+    bitwise AND for each objective leaves only a few subproblems to score.
+    """
+
+    def __init__(self, Subproblems subproblems):
+        cdef Store store = subproblems.store
+        Sieve.__init__(self, subproblems)
+        self.n_words = (subproblems.size + 63) // 64
+        self.reaching = <uint64_t*>store.counters(None, (subproblems.n_obj, LEVELS, self.n_words))
+        self.lowest = store.ints(None, subproblems.n_obj, 0, 0)
+        self.levels = store.ints(None, (subproblems.size, subproblems.n_obj), 0, 0)
+        self.left = store.ints(None, subproblems.stride, 0, 0)
+
+    cdef inline int level(self, int k, double offset) noexcept nogil:
+        return min(max(octave_eighths(offset) - self.lowest[k], 0), LEVELS - 1)
+
+    cdef inline int corner_level(self, int k, int j) noexcept nogil:
+        cdef double factor = self.subproblems.factors[<size_t>k * self.subproblems.stride + j]
+        return self.level(k, self.subproblems.bar[j] / factor * (1.0 + 1e-12))
+
+    cdef inline uint64_t* row(self, int k, int level) noexcept nogil:
+        return self.reaching + (<size_t>k * LEVELS + level) * self.n_words
+
+    cdef void measure(self) noexcept nogil:
+        cdef int j, k, level, m = self.subproblems.n_obj
+        cdef Py_ssize_t word
+        cdef const double* column
+        cdef uint64_t* rows
+        cdef double worst
+        for k in range(m):
+            worst, rows = -INFINITY, self.row(k, 0)
+            column = self.subproblems.columns + <size_t>k * self.subproblems.stride
+            for j in range(self.subproblems.size):
+                worst = mx_max(column[j], worst) if column[j] < INFINITY else worst
+            worst = (worst - self.subproblems.ideal[k]) * self.subproblems.inverse_scale[k]
+            self.lowest[k] = octave_eighths(worst) - (LEVELS - 8)
+            memset(rows, 0, sizeof(uint64_t) * LEVELS * self.n_words)
+            for j in range(self.subproblems.size):
+                self.levels[<size_t>j * m + k] = level = self.corner_level(k, j)
+                self.row(k, level)[j >> 6] |= 1ULL << (j & 63)
+            for word in range(<Py_ssize_t>(LEVELS - 1) * self.n_words - 1, -1, -1):
+                rows[word] |= rows[word + self.n_words]
+
+    cdef void follow(self, int j) noexcept nogil:
+        cdef int k, level, now
+        cdef int* before = self.levels + <size_t>j * self.subproblems.n_obj
+        for k in range(self.subproblems.n_obj):
+            now = self.corner_level(k, j)
+            for level in range(min(before[k], now), max(before[k], now)):
+                self.row(k, level + 1)[j >> 6] ^= 1ULL << (j & 63)
+            before[k] = now
+
+    cdef int mark(self, const Design* design) noexcept nogil:
+        cdef const uint64_t* rows[MX_MAX_OBJECTIVES]
+        cdef int k, word, count = 0, m = self.subproblems.n_obj
+        cdef uint64_t bits
+        if Sieve.is_stale(self):
+            self.measure()
+        for k in range(m):
+            rows[k] = self.row(k, self.level(k, self.subproblems.offsets[k]))
+        for word in range(self.n_words):
+            bits = rows[0][word]
+            for k in range(1, m):
+                bits &= rows[k][word]
+            while bits:
+                self.left[count], count = 64 * word + mx_lowest_bit(bits), count + 1
+                bits &= bits - 1
+        return self.subproblems.mark(design, Pool(self.left, 0, count)) if count else 0

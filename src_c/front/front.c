@@ -90,11 +90,12 @@ void mx_front_index(mx_front *front, int count)
         index_strips(front, count);
 }
 
-static int block_covers(const mx_front *front, int level, int block, const double *point)
+static int block_covers(mx_front *front, int level, int block, const double *point)
 {
     int first = block * MX_BLOCK;
     if ((int64_t)first << 4 * level >= front->n_indexed) /* padding covers only a non-finite point */
         return 0;
+    front->visits++;
     unsigned mask = front->kernels->covering(front->columns + front->level_start[level] + first,
                                              front->stride, front->n_obj, point);
     if (level == 0)
@@ -105,7 +106,7 @@ static int block_covers(const mx_front *front, int level, int block, const doubl
     return 0;
 }
 
-int mx_front_covers(const mx_front *front, const double *point)
+int mx_front_covers(mx_front *front, const double *point)
 {
     if (front->n_indexed == 0)
         return 0;

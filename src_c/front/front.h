@@ -18,6 +18,7 @@ typedef struct {
      * nodes each hold the lower corner of MX_BLOCK children. */
     double *columns;
     int stride, n_indexed, n_levels, level_start[MX_MAX_LEVELS];
+    int64_t visits; /* to the tree's nodes, as a measure of work; the caller may reset it */
 
     /* Two objectives: the first is cut into strips, each with the best second objective of the
      * members in earlier strips, and their number. */
@@ -48,7 +49,7 @@ int mx_front_thin(mx_front *, int count, int excess, double *grain);
 void mx_front_index(mx_front *, int count);
 
 /* Whether an indexed member is nowhere worse than `point`. */
-int mx_front_covers(const mx_front *, const double *point);
+int mx_front_covers(mx_front *, const double *point);
 
 MX_INLINE int mx_strip(const mx_front *front, double x)
 {

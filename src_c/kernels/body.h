@@ -257,11 +257,19 @@ static void mix_rows(double *out, double keep, const double *rows, const double 
 
 static unsigned covering(const double *columns, int stride, int n_obj, const double *point)
 {
-    unsigned above = 0;
-    for (int k = 0; k < n_obj; k++, columns += stride)
-        for (int at = 0; at < MX_BLOCK; at += MX_LANES)
-            above |= vec_less(vec_splat(point[k]), vec_load(columns + at)) << at;
-    return ~above & ((1u << MX_BLOCK) - 1u);
+    vec above[MX_BLOCK / MX_LANES];
+    unsigned mask = 0;
+    for (int v = 0; v < MX_BLOCK / MX_LANES; v++)
+        above[v] = vec_below(vec_splat(point[0]), vec_load(columns + v * MX_LANES));
+    for (int k = 1; k < n_obj; k++) {
+        columns += stride;
+        for (int v = 0; v < MX_BLOCK / MX_LANES; v++)
+            above[v] = vec_either(above[v],
+                                  vec_below(vec_splat(point[k]), vec_load(columns + v * MX_LANES)));
+    }
+    for (int v = 0; v < MX_BLOCK / MX_LANES; v++)
+        mask |= vec_mask(above[v]) << v * MX_LANES;
+    return ~mask & ((1u << MX_BLOCK) - 1u);
 }
 
 #include "kernels/body_models.h"
