@@ -1,5 +1,6 @@
 """An algorithm as a preset and the user's changes to it, so that it matches its older self."""
 
+import dataclasses
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -42,10 +43,10 @@ def revive(saved: dict[str, Any]) -> Algorithm:
     options = saved["options"]
     if not all(isinstance(operator, str) for operator in options["operators"]):
         raise ValueError("it uses an operator written in Python, so pass algorithm= again")
-    preset = to_record(algorithms.get(saved["preset"]))
+    preset = algorithms.get(saved["preset"])
     try:
         changes = {name: options[name] for name in saved["changed"]}
-        return Algorithm(name=saved["name"], **(preset | changes))
+        return dataclasses.replace(preset, name=saved["name"], **changes)
     except ValueError:
         return Algorithm(name=saved["name"], **options)
 

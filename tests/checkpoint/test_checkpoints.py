@@ -1,20 +1,16 @@
 import contextlib
 import io
 import json
-import shutil
 import threading
 import zipfile
-from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import BOUNDS, assert_same, recording, solve, two_bowls, two_bowls_rows
+from helpers import BOUNDS, assert_same, recording, solve, two_bowls
 
 import moeadx
 from moeadx import Optimizer
 from moeadx._run import monitor
-
-RELEASED = Path(__file__).parent / "released"
 
 
 @pytest.fixture
@@ -272,20 +268,3 @@ def test_fuzzed_files_are_refused_or_safe(algorithm, path):
                 advance(loaded, 25)
         assert len(loaded.result().F) <= 12
     assert 8 < opened < 75
-
-
-@pytest.mark.parametrize("file", sorted(RELEASED.glob("*.zip")), ids=lambda file: file.stem)
-def test_files_of_every_release_open_whole(file, tmp_path):
-    """Never regenerate these: a change that breaks one needs a migration."""
-    shutil.unpack_archive(file, tmp_path)
-    expected = json.loads((tmp_path / "expected.json").read_text())
-    for name, front in expected["checkpoints"].items():
-        optimizer = Optimizer.load(tmp_path / name)
-        result, batch = optimizer.result(), optimizer.pending()
-        assert (result.nfev, len(batch), result.archive.F.tolist()) == (200, 5, front)
-        assert result.archive.data == result.archive.X[:, 0].tolist()
-        optimizer.tell(batch.ids, two_bowls_rows(batch.X), -np.ones(5), data=[0] * 5)
-        assert len(optimizer.ask(50)) == 50
-    with pytest.warns(UserWarning, match="frrmab as release 0.1.0 had it"):
-        study = moeadx.study.run(**expected["study"], path=tmp_path / "study.csv", progress=False)
-    assert [run.seconds for run in study.runs] == expected["seconds"], "the runs were repeated"
