@@ -209,7 +209,8 @@ cdef class Probability(Adaptive):
                 self.ids[j] = -1
                 continue
             if moved or self.ids[j] != self.subproblems.rows.id[j]:
-                self.ids[j], self.nearest[j] = self.subproblems.rows.id[j], self.nearest_direction(j)
+                self.ids[j] = self.subproblems.rows.id[j]
+                self.nearest[j] = self.nearest_direction(j)
             self.density[self.nearest[j]] += 1
             most = max(most, self.density[self.nearest[j]])
         return most

@@ -92,7 +92,9 @@ cdef class Trimmed(Credit):
         self.versions = <unsigned*>window.store.ints(None, layers[0], 0, 0)
         self.passed = window.store.ints(None, self.most_arms, 0, 0)
 
-    cdef inline const double* trim(self, int operator, const int* counts, int n_arms) noexcept nogil:
+    cdef inline const double* trim(
+        self, int operator, const int* counts, int n_arms
+    ) noexcept nogil:
         """The arms are the operators, or, given one of them, its rings."""
         cdef int arm, first, end
         cdef int* kept = self.kept + 2 * (operator + 1) * self.most_arms
