@@ -1,26 +1,27 @@
 """A delivery round: a short drive against customers who wait little."""
 
-import numpy as np
+import math
+import random
 
 import moeadx
 
-rng = np.random.default_rng(0)
-STOPS = rng.uniform(0, 30, (20, 2))  # km
-PARCELS = rng.integers(1, 10, 20)
-DEPOT, SPEED = np.array([[15.0, 15.0]]), 40  # km/h
+random.seed(0)
+STOPS = {name: (random.uniform(0, 30), random.uniform(0, 30)) for name in "ABCDEFGHIJKLMNOPQRST"}
+PARCELS = {name: random.randint(1, 9) for name in STOPS}
+DEPOT, KM_A_MINUTE = (15, 15), 0.6
 
 
 def drive(design: dict) -> dict:
-    order = design["order"]
-    path = np.vstack([DEPOT, STOPS[order], DEPOT])
-    driven = np.cumsum(np.linalg.norm(np.diff(path, axis=0), axis=1))
-    arrivals = 60 * driven[:-1] / SPEED
-    return {"km": driven[-1], "minutes_waited": np.average(arrivals, weights=PARCELS[order])}
+    km, waited, place = 0.0, 0.0, DEPOT
+    for name in design["order"]:
+        km, place = km + math.dist(place, STOPS[name]), STOPS[name]
+        waited += PARCELS[name] * km / KM_A_MINUTE
+    return {"km": km + math.dist(place, DEPOT), "minutes_waited": waited / sum(PARCELS.values())}
 
 
 result = moeadx.minimize(
     drive,
-    {"order": moeadx.Permutation(len(STOPS))},
+    {"order": moeadx.Permutation(list(STOPS))},
     objectives={"km": "min", "minutes_waited": "min"},
     max_evals=30_000,
     rng=1,

@@ -18,6 +18,8 @@ _CODE_PAGES = (
     *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
     *("cp932", "gbk", "cp949", "cp950", "mac_roman", "cp850"),
 )
+# In a file that is otherwise UTF-8, such as one that was joined from two.
+_STRAY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE = 2**20  # bytes by which a code page is judged
 
@@ -61,9 +63,10 @@ def read_text(path: Path, what: str, limit: int, words: Collection[str] = ()) ->
             raise ValueError(f"{what}, line {line}: it is not valid {encoding.name}") from None
         is_unicode = False
     if not is_unicode:
-        encoding, leftover = Encoding(_code_page(body[:_SAMPLE], words)), b""
-        # Bytes that the code page lacks survive a rewrite of the file.
+        encoding, leftover = Encoding(_likeliest(body, words)), b""
+        # Bytes that a code page lacks survive a rewrite of the file.
         content = body.decode(encoding.name, "surrogateescape")
+        content = content if encoding.is_guess else content.translate(_STRAY)
     kept = content[:-_SAMPLE] + content[-_SAMPLE:].rstrip("\0\x1a")
     if "\0" in kept:
         line = kept.count("\n", 0, kept.index("\0")) + 1
@@ -83,8 +86,17 @@ def _marked(raw: bytes) -> Encoding:
     return Encoding()
 
 
-def _code_page(sample: bytes, words: Collection[str]) -> str:
-    """The one that spells most of the words; this computer's own, then Windows-1252, on a tie."""
+def _likeliest(body: bytes, words: Collection[str]) -> str:
+    """The encoding that spells most of the words.
+
+    On a tie: UTF-8 if most of the text is, or else this computer's own, or else Windows-1252.
+    """
+    sample = body[:_SAMPLE]
+    whole = body.decode("utf-8", "ignore")
+    n_stray, n_wide = (
+        len(body) - len(whole.encode()),
+        len(whole) - len(whole.encode("ascii", "ignore")),
+    )
     own = codecs.lookup(locale.getencoding()).name
     telling = [word.casefold() for word in words if not word.isascii()][:200]
 
@@ -92,4 +104,5 @@ def _code_page(sample: bytes, words: Collection[str]) -> str:
         text = sample.decode(name, "replace").casefold() if telling else ""
         return sum(word in text for word in telling)
 
-    return max([own] * own.startswith("cp") + list(_CODE_PAGES), key=spelt)
+    first = ["utf-8"] * (n_wide >= n_stray) + [own] * own.startswith("cp")
+    return max([*first, *_CODE_PAGES], key=spelt)

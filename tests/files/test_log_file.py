@@ -86,6 +86,11 @@ def test_the_choices_tell_the_code_page(path, word, code_page):
     assert known(path, raw, settings_for(["steel", word]))[0][2] == word
 
 
+def test_utf_8_joined_with_a_row_in_a_code_page(path):
+    raw = CLEAN.encode() + "1,4,Légère,1,1,\n".encode("cp1252")
+    assert known(path, raw) == [*EXPECTED, (1, 4, "Légère", 1, 1, "")]
+
+
 @pytest.mark.parametrize(
     "first, second, value",
     [
