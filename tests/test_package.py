@@ -14,6 +14,7 @@ pytestmark = pytest.mark.peripheral
 ROOT, PACKAGE = Path(__file__).parents[1], Path(moeadx.__file__).parent
 OPTIONAL = [
     "cloudpickle",
+    "loky",
     "distributed",
     "matplotlib",
     "pandas",

@@ -195,9 +195,11 @@ def _variable(name: str, given: Any) -> Kind:
             raise ValueError("it must have high as well as low")
         is_whole = checks.flag("integer", options.pop("integer", False))
         return (moeadx.Integer if is_whole else moeadx.Real)(first, **options)
-    if not (isinstance(first, list) or (kind == "permutation" and type(first) is int)):
+    if kind == "permutation" and isinstance(first, int):
+        return moeadx.Permutation(first, **options)
+    if not isinstance(first, list):
         raise ValueError(f"{kind} must be a list, got {checks.shown(first)}")
-    for item in first if isinstance(first, list) else []:
+    for item in first:
         if not isinstance(item, str | int | float) or item != item:
             raise ValueError(
                 f"each item must be text, a number, true or false; got {checks.shown(item)}"

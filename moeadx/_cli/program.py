@@ -87,7 +87,7 @@ class Program:
                 return match[1] if name in self._names or name.isidentifier() else match[0]
             return _text(values.get(match[2], "")) if match[2] in self._names else match[0]
 
-        words = []
+        words: list[str] = []
         for word in self._command:
             name = word[1:-1] if word.startswith("{") and word.endswith("}") else ""
             option = re.fullmatch(r"-[\w-]+=\{([^{}]+)\}", word)
@@ -159,7 +159,7 @@ class Program:
 def _find(program: str, home: Path) -> str:
     """On the PATH or beside the problem file. Where no `python` is on the PATH, ours will do."""
     is_bare = os.path.basename(program) == program
-    found = (is_bare and shutil.which(program)) or shutil.which(home / program)
+    found = (is_bare and shutil.which(program)) or shutil.which(str(home / program))
     if not found and program in ("python", "python3"):
         found = sys.executable
     if found:

@@ -48,11 +48,16 @@ def run(options: argparse.Namespace) -> int:
 
     waiting = _rows(unmeasured, variables)
     planned = max(2 * (len(known) + len(waiting) + count), 100)
+    rng = None
+    if options.seed is not None:  # which must not draw the waiting designs again
+        rng = np.random.default_rng(
+            [checks.integer("--seed", options.seed, 0, 2**64), len(waiting)]
+        )
     optimizer = moeadx.Optimizer(
         **problem.keywords,
         algorithm=common.algorithm(options.algorithm),
         max_evals=planned if options.max_evals is None else options.max_evals,
-        rng=options.seed,
+        rng=rng,
         log=log_path,
         x0=variables.public(waiting) if len(waiting) else None,
     )
@@ -137,6 +142,6 @@ def _write(log: Log, designs: list[dict[str, object]], target: Path | None) -> N
     rows = [[design.get(name) for name in order] for design in designs]
     if target is None:
         dialect = Dialect(separator=sheet.dialect.separator, decimal=sheet.dialect.decimal)
-        print(*(line_of(row, dialect) for row in [header, *rows]), sep="", end="")
+        print(line_of(header, dialect), *(line_of(row, dialect) for row in rows), sep="", end="")
     else:
         write_csv(target, header, rows, sheet.dialect)

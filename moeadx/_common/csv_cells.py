@@ -67,8 +67,8 @@ def _as_json(value: object) -> str:
 
 
 def join_cells(cells: Iterable[str], dialect: Dialect) -> str:
-    """A line, without its end. A leading # is quoted, since it would start a comment."""
-    special = re.compile(f'[{re.escape(dialect.separator)}"\r\n]|^#').search
+    """A line, without its end. What a spreadsheet might split, or a # that starts it, is quoted."""
+    special = re.compile(f'[{re.escape(dialect.separator)};\t"\r\n]|^#').search
     return dialect.separator.join(
         '"' + cell.replace('"', '""') + '"' if special(cell) else cell for cell in cells
     )

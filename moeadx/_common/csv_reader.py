@@ -113,8 +113,8 @@ class Sheet:
         """A spreadsheet leaves a value such as #2 unquoted, but then more cells follow."""
         if not line.startswith("#"):
             return False
-        filled = line.rstrip(f"{separator} \r\n").count(separator) + 1
-        return line[1:2].isspace() or filled == 1 or line.count(separator) + 1 != len(self.names)
+        is_alone = separator not in line.rstrip(f"{separator} \r\n")
+        return is_alone or line.count(separator) + 1 < len(self.required)
 
     def _candidates(self) -> Iterator[tuple[str, Row]]:
         """Each of the first lines under each separator, alone: a title may have stray quotes."""
@@ -217,19 +217,19 @@ class Sheet:
                 p < len(row.cells) and read_cell(row.cells[p].lstrip("\ufeff")) == self.names[p]
                 for p in places
             )
-            if not is_header and any(map(str.strip, row.cells)):
+            if row.is_open or (not is_header and any(map(str.strip, row.cells))):
                 yield row
 
     def _is_cut(self, row: Row, before: Row | None) -> bool:
         """Whether a kill may have left this last row unfinished."""
-        if row.end < len(self.text):
+        if row.end < len(self.text) or self.text.endswith(("\n", "\r")):
             return False
         if row.is_open:  # unless the quotation has swallowed whole rows
             swallowed = row.cells[-1].splitlines()[1:]
             full = len(self.required) - 1
             return not any(line.count(self.dialect.separator) >= full for line in swallowed)
         usual = min(len(self.names), len(before.cells) if before else len(self.names))
-        return not self.text.endswith(("\n", "\r")) and len(row.cells) < usual
+        return len(row.cells) < usual
 
     def rows(self) -> Iterator[Row]:
         """Rows as wide as the header. A last line that was cut short leaves `text` too."""

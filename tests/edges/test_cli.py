@@ -13,6 +13,15 @@ def beam(x):
 def broken(x):
     return x[0], float("no number")
 """
+NAMED = """
+bounds, objectives, limits = {"size": (0, 5)}, {"cost": "min", "gain": "max"}, {"cost": (None, 4)}
+
+def allowed(design):
+    return design["size"] > 1
+
+def model(design):
+    return {"cost": design["size"], "gain": design["size"] ** 0.5}
+"""
 
 
 @pytest.fixture
@@ -44,6 +53,14 @@ def test_a_user_s_function(command):
     command("solve model.py:beam --bounds 0:5 -1,1 --n-ineq 1 --integer 1 --n-obj 2 --maximize 2")
     assert set(front()["x1"]) == {2, 3, 4, 5} and front()["g1"].max() <= 0
     assert "no design met" in command("solve model.py:beam --bounds 0:1 0:1 --n-ineq 1", 1)
+
+
+def test_a_user_s_function_with_names(command, tmp_path):
+    (tmp_path / "named.py").write_text(NAMED)
+    for budget in 20, 30:
+        command(f"solve named.py:model --max-evals {budget} --log runs.csv --seed 1 --quiet")
+    assert len(front("runs.csv")) == 30 and front("runs.csv")["size"].min() > 1
+    assert front().dtype.names == ("size", "cost", "gain") and front()["cost"].max() <= 4
 
 
 def test_a_study(command, tmp_path):

@@ -155,6 +155,7 @@ def test_rows_that_are_unmeasured_failed_or_outside_the_bounds(path):
         (CLEAN.replace("error", "mass"), "line 1: columns 4 and 6 could both be mass"),
         (CLEAN.replace("7.125,200.0", "7,125,200,0"), "line 3: it has 8 cells for 6 columns"),
         (CLEAN.replace("Légère", '"Légère'), "line 3: it opens a quotation"),
+        (CLEAN + '"\n', "line 6: it opens a quotation"),
         (CLEAN.replace("2.125", "thick"), "line 3: wall must be a number"),
         (CLEAN.replace("\n", "\n\0", 2), "line 2: it is not text"),
         (CLEAN.partition("\n")[2], "must start with the columns wall, "),

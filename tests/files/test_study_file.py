@@ -46,6 +46,7 @@ def test_other_cells_that_people_write(path):
     assert math.isnan(load(path, CLEAN.replace("0.25", "").encode())[0].seconds)
     for budget in '"1,000"', "1.000", "1.00E+03", "1000.0":
         assert load(path, CLEAN.replace("1000", budget).encode()) == RUNS
+    assert load(path, CLEAN.replace("de,", "# de,").encode())[0].algorithm == "# de"
     with pytest.warns(UserWarning, match="read as cp1252"):
         assert load(path, german(CLEAN.replace("de,", "dé,")))[0].algorithm == "dé"
     with pytest.raises(ValueError, match="line 2: seed must be a whole number"):
