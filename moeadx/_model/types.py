@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .kinds import Kind
+
 
 class Limited(Protocol):
     """SciPy's `Bounds`, `LinearConstraint` and `NonlinearConstraint`."""
@@ -56,7 +58,7 @@ class Table(Protocol):
 
 Fun: TypeAlias = Callable[..., object] | PymooProblem | PygmoProblem | NativeCallable
 # A dict of mixed kinds of variable is inferred to hold `object`.
-Bounds: TypeAlias = Mapping[str, object] | Limited | ArrayLike
+Bounds: TypeAlias = Mapping[str, object] | Kind | Limited | ArrayLike
 ScipyConstraints: TypeAlias = Limited | Sequence[Limited]
 # It gets an array, or a dict if the variables have names.
 OfDesign: TypeAlias = Callable[[Any], object]

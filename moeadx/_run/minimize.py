@@ -5,6 +5,8 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 from numpy.typing import ArrayLike
 
@@ -31,6 +33,8 @@ from .monitor import Monitor
 from .session import Session, resume
 from .workers import open_workers
 
+EQ_TOL = 1e-4  # unless the caller or the problem states one
+
 
 @checks.keywords(advice.FOR_MINIMIZE)
 def minimize(
@@ -50,7 +54,7 @@ def minimize(
     n_obj: int | None = None,
     n_ineq: int = 0,
     n_eq: int = 0,
-    eq_tol: float = 1e-4,
+    eq_tol: float = EQ_TOL,
     constraints: types.ScipyConstraints = (),
     repair: types.OfDesign | None = None,
     maximize: types.Flags = False,
@@ -121,7 +125,10 @@ def minimize(
 
     An exception or Ctrl-C propagates as itself, with the work so far in its `.partial_result`.
     """
-    problem = adapt(fun, bounds, n_obj, n_ineq, n_eq, integrality, checks.flag("batched", batched))
+    saved = None if checkpoint is None else lasting_path("checkpoint", checkpoint)
+    batched = checks.flag("batched", batched)
+    needs_arrays = partial(_needs_arrays, repair, constraints, saved)
+    problem = adapt(fun, bounds, n_obj, n_ineq, n_eq, integrality, batched, needs_arrays)
     settings = Settings.read(
         problem.bounds,
         integrality=problem.integrality,
@@ -131,7 +138,7 @@ def minimize(
         n_obj=problem.n_obj,
         n_ineq=problem.n_ineq,
         n_eq=problem.n_eq,
-        eq_tol=eq_tol,
+        eq_tol=problem.eq_tol if problem.eq_tol and eq_tol is EQ_TOL else eq_tol,
         maximize=maximize,
         side_data=side_data,
         objectives=objectives,
@@ -151,7 +158,6 @@ def minimize(
     skip_errors = checks.choice("on_error", on_error, ("raise", "skip")) == "skip"
     seconds = math.inf if timeout is None else checks.number("timeout", timeout, 1e-3)
     asynchronous = checks.flag("asynchronous", asynchronous)
-    saved = None if checkpoint is None else lasting_path("checkpoint", checkpoint)
     logged = None if log is None else lasting_path("log", log)
     if saved is not None and saved == logged:
         raise ValueError(f"log and checkpoint must be two files, got {str(saved)!r} for both")
@@ -186,6 +192,16 @@ def minimize(
         means = Means(evaluation, native, pool, ledger, monitor, size, asynchronous, skip_errors)
         is_timed = by_time and native is None and not is_resumed
         return Session(search, pending, means).run(start if is_timed else None)
+
+
+def _needs_arrays(repair: object, constraints: object, checkpoint: Path | None) -> bool:
+    """Whether the call relies on a pymoo problem's `vars` being an array, as in release 0.1.0."""
+    from moeadx._checkpoint.file import read
+
+    with contextlib.suppress(OSError, ValueError, LookupError, TypeError):  # `resume` reports these
+        if checkpoint is not None and read(checkpoint).header["settings"]["bounds"]:
+            return True
+    return repair is not None or bool(constraints)
 
 
 def _is_built_in(fun: object) -> bool:
