@@ -12,6 +12,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecu
 from typing import TYPE_CHECKING, Any, Protocol
 
 from moeadx._common import checks
+from moeadx._common.extras import require
 from moeadx._core import Floats
 from moeadx._model.evaluation import Evaluation, Report
 from moeadx._model.failure import Failure
@@ -256,4 +257,6 @@ def _open(workers: object, task: Evaluation, timeout: float) -> Workers:
         return Futures(task, ThreadPoolExecutor(count), is_ours=True)
     from .processes import Processes
 
+    if count > 1:
+        require("loky", "parallel", "a worker count above 1")  # to share out the cores
     return Processes(packed(task, is_copied=count > 1), count, timeout)
