@@ -116,8 +116,7 @@ class Ledger:
         if not earlier:
             for entry in self._entries:
                 self._note_row(entry.x)
-        logged = [self._paid(entry, search.domain.constraints) for entry in self._entries]
-        self._adopt(search, logged + earlier)
+        self._adopt(search, self._usable(self._entries, search) + earlier)
         return search
 
     def resume(self, search: Search) -> None:
@@ -132,9 +131,7 @@ class Ledger:
         self._unclaimed = {}
         unclaimed = [Paid(*pair) for pair in waiting]
         if is_same:
-            unclaimed += [
-                self._paid(e, search.domain.constraints) for e in self._entries[seen[0] :]
-            ]
+            unclaimed += self._usable(self._entries[seen[0] :], search)
         else:
             self._take_edited_log(search, unclaimed)
         for paid in unclaimed:
@@ -146,13 +143,21 @@ class Ledger:
         if (engine := search.engine) is not None:
             held += [*engine.subproblems.rows.X, *engine.archive.rows.X[engine.archive.members]]
         keys = set(map(self._key, held))
-        for entry in self._entries:
-            if self._key(entry.x) not in keys:
-                outcome = values_of(self._paid(entry, search.domain.constraints).outcome)
-                search.adopt(entry.x[None], outcome)
+        for x, outcome in self._usable(self._entries, search):
+            if self._key(x) not in keys:
+                search.adopt(x[None], values_of(outcome))
         self._keep_from_repeating(entry.x for entry in self._entries)
         if (engine := search.engine) is not None:
             engine.nfev = max(engine.nfev, len(self._entries) - len(unclaimed))
+
+    def _usable(self, entries: list[Entry], search: Search) -> list[Paid]:
+        domain = search.domain
+        usable = [entry for entry in entries if not (domain.may_refuse and domain.excess(entry.x))]
+        if refused := len(entries) - len(usable):
+            checks.warn(
+                f"the search leaves out {refused:,} of the log's rows, which are not allowed"
+            )
+        return [self._paid(entry, domain.constraints) for entry in usable]
 
     def _paid(self, entry: Entry, constraints: Constraints) -> Paid:
         outputs, given = self._settings.outputs, entry.outputs

@@ -96,7 +96,7 @@ class Patience:
     def check(self) -> str:
         search, engine = self._search, self._search.engine
         self.due = (search.nfev // self._step + 1) * self._step
-        if engine is None:
+        if engine is None or engine.n_incumbents < search.pop_size:  # the search has yet to start
             return ""
         population, archive = engine.subproblems.rows, engine.archive
         F = np.vstack([population.F, archive.rows.F[archive.members]])

@@ -119,6 +119,12 @@ def test_rows_that_the_user_adds_are_taken_in(edit):
     assert len(fun.calls) == 99
 
 
+def test_logged_rows_that_are_no_longer_allowed_stay_out_of_the_front():
+    solve(log="log.csv")
+    with pytest.warns(UserWarning, match="not allowed"):
+        assert solve(log="log.csv", allowed=lambda x: x[0] > 0.5).X[:, 0].min() > 0.5
+
+
 def test_an_optimizer_keeps_a_log():
     for turn in range(3):
         optimizer = Optimizer(BOUNDS, algorithm="de", rng=1, log="log.csv")

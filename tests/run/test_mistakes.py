@@ -9,7 +9,7 @@ from helpers import BOUNDS, assert_same, bowls_igd, recording, two_bowls, two_bo
 
 import moeadx
 from moeadx._model import native
-from moeadx._run import failures
+from moeadx._run import failures, monitor
 
 PLAIN = moeadx.algorithms.auto(surrogate=None)
 
@@ -166,6 +166,7 @@ def test_patience_with_one_objective_and_with_nothing_feasible():
 def test_max_time_alone_plans_for_what_it_can_afford(monkeypatch, tmp_path):
     """By a clock that each evaluation puts forward by a second."""
     fun, start = recording(two_bowls), time.monotonic()
+    monkeypatch.setattr(monitor, "SAVE_EVERY", 100)
     for clock in "monotonic", "perf_counter":
         monkeypatch.setattr(time, clock, lambda: start + len(fun.calls))
     options = {"max_evals": None, "checkpoint": tmp_path / "state", "log": tmp_path / "log.csv"}
