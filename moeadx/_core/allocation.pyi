@@ -1,11 +1,16 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
+from typing_extensions import disjoint_base
 
 from .subproblems import Subproblems
 
+@disjoint_base
 class Allocation:
     def __init__(self, subproblems: Subproblems) -> None: ...
 
+@final
 class Utility(Allocation):
     def __init__(
         self,
@@ -18,6 +23,7 @@ class Utility(Allocation):
         relative: bool,
     ) -> None: ...
 
+@final
 class Probability(Allocation):
     def __init__(
         self, subproblems: Subproblems, period: int, gain_weight: float, floor: float

@@ -1,3 +1,5 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -5,6 +7,7 @@ from . import Floats
 from .rows import Rows
 from .store import Store
 
+@final
 class Archive:
     rows: Rows
     limit: int

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from .issuer import Issuer
 from .proposer import Proposer, Share
 from .subproblems import Subproblems
 
+@final
 class CmaEs(Proposer):
     def __init__(
         self,

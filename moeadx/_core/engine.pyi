@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Protocol, type_check_only
+from typing import Protocol, final, type_check_only
 
 from . import Floats, Tickets
 from .allocation import Allocation
@@ -17,6 +17,7 @@ class Supervisor(Protocol):
     def calibrate(self) -> None: ...
     def review(self, nfev: int) -> int: ...
 
+@final
 class Batch:
     size: int
     def __init__(self, size: int, X: Floats, tickets: Tickets) -> None: ...
@@ -24,6 +25,7 @@ class Batch:
     def waiting(self) -> tuple[Floats, Tickets]: ...
     def drop(self, count: int) -> None: ...
 
+@final
 class Engine:
     judge: Judge
     subproblems: Subproblems

@@ -1,15 +1,19 @@
 from collections.abc import Callable
-from typing import Any
+from typing import Any, final
+
+from typing_extensions import disjoint_base
 
 from . import Floats
 from .codec import Codec
 
 def capsule_addresses(capsule: object) -> tuple[int, int]: ...
 
+@disjoint_base
 class Objective:
     def __init__(self, function: int, data: int, owner: object, n_var: int, n_out: int) -> None: ...
     def evaluate_rows(self, X: Floats) -> Floats: ...
 
+@final
 class PythonObjective(Objective):
     interrupted: bool
     def __init__(

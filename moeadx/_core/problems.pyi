@@ -1,5 +1,8 @@
+from typing import final
+
 from .objective import Objective
 
+@final
 class BuiltIn(Objective):
     def __init__(
         self,

@@ -1,9 +1,12 @@
+from typing import final
+
 import numpy as np
 from numpy.typing import NDArray
 
 from . import Floats
 from .store import Store
 
+@final
 class Rows:
     X: Floats
     F: Floats

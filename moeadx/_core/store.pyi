@@ -2,6 +2,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from typing_extensions import disjoint_base
 
 from . import Floats
 
@@ -12,6 +13,7 @@ def available_targets() -> tuple[str, ...]: ...
 def current_target() -> str: ...
 def choose_target(name: str) -> None: ...
 
+@disjoint_base
 class Store:
     arrays: dict[str, NDArray[Any]]
     ranges: dict[str, tuple[int, int]]

@@ -1,9 +1,12 @@
+from typing import final
+
 from . import Floats
 from .rows import Rows
 from .store import Store
 
 KINDS: dict[str, int]
 
+@final
 class Subproblems:
     size: int
     n_obj: int

@@ -1,4 +1,7 @@
 from collections.abc import Callable, Sequence
+from typing import final
+
+from typing_extensions import disjoint_base
 
 from . import Floats
 from .codec import Codec
@@ -9,9 +12,11 @@ from .window import Window
 OPERATORS: dict[str, int]
 OUT_OF_BOUNDS: dict[str, int]
 
+@final
 class ScaleFactor:
     def __init__(self, window: Window, start: float, spread: float, power: float) -> None: ...
 
+@disjoint_base
 class Variation:
     count: int
     def __init__(

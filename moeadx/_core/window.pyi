@@ -1,5 +1,8 @@
+from typing import final
+
 from .store import Store
 
+@final
 class Window:
     capacity: int
     n_operators: int
