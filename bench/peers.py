@@ -149,3 +149,27 @@ def pymoors_nsga2(fun: Rows, bounds: Any, pop_size: int, max_evals: int, seed: i
     )
     solver.run()
     return np.asarray(solver.population.fitness)
+
+
+def genoxide(
+    name: str, fun: Rows, bounds: Any, pop_size: int, max_evals: int, seed: int
+) -> np.ndarray:
+    """It has no default operators, so it gets NSGA-II's usual ones."""
+    import genoxide as gx
+
+    from moeadx._common.simplex import uniform
+
+    n_obj = fun(np.transpose(bounds)[:1]).shape[1]
+    options = {
+        "objectives": ["minimize"] * n_obj,
+        "crossover": gx.SimulatedBinaryCrossover(),
+        "mutation": gx.PolynomialMutation(eta=20, rate=1 / len(bounds)),
+        "seed": seed,
+    }
+    genome = gx.Real([tuple(pair) for pair in np.asarray(bounds).tolist()])
+    if name == "moead":
+        solver = gx.Moead(genome, weights=uniform(pop_size, n_obj), **options)
+    else:
+        kind = {"nsga2": gx.Nsga2, "sms-emoa": gx.SmsEmoa}[name]
+        solver = kind(genome, population_size=pop_size, **options)
+    return np.asarray(solver.run(fun, batch=True, evaluations=max_evals).front_objectives)

@@ -9,6 +9,7 @@ given up after a million evaluations or ten seconds a run.
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,20 +19,25 @@ from bench.report import in_turn, table
 
 POP_SIZE, MOST_EVALS, MOST_SECONDS = 100, 1_024_000, 10
 GOALS = {"ZDT1": 0.01, "DTLZ2": 0.08, "UF1": 0.05}
+FOR_CHEAP_FUNCTIONS = {"algorithm": moeadx.algorithms.auto(surrogate=None)}  # as the guide says
 Solver = Callable[[int, int], np.ndarray]  # of the budget and the seed
 
 
 def solvers(problem: moeadx.problems.Problem) -> dict[str, Solver]:
-    def ours(algorithm: str, max_evals: int, seed: int) -> np.ndarray:
-        options = {"algorithm": algorithm, "pop_size": POP_SIZE, "max_evals": max_evals}
-        return moeadx.minimize(*batched[:2], batched=True, rng=seed, **options).F
+    def ours(options: dict[str, Any], max_evals: int, seed: int) -> np.ndarray:
+        return moeadx.minimize(
+            *batched[:2], batched=True, max_evals=max_evals, rng=seed, **options
+        ).F
 
     batched = (problem.__call__, problem.bounds, POP_SIZE)
     for_pygmo = peers.pygmo_built_in(problem.name, problem.n_var, problem.n_obj)
     for_pymoo = peers.pymoo_problem(problem, problem.bounds, problem.n_obj)
     return {
-        "`auto`": partial(ours, "auto"),
-        "`frrmab`": partial(ours, "frrmab"),
+        "`auto(surrogate=None)`": partial(ours, FOR_CHEAP_FUNCTIONS),
+        "`frrmab`": partial(ours, {"algorithm": "frrmab", "pop_size": POP_SIZE, "batch_size": 100}),
+        "genoxide NSGA-II": partial(peers.genoxide, "nsga2", *batched),
+        "genoxide MOEA/D": partial(peers.genoxide, "moead", *batched),
+        "genoxide SMS-EMOA": partial(peers.genoxide, "sms-emoa", *batched),
         "fcmaes MODE, NSGA update": partial(peers.fcmaes_mode, True, *batched),
         "fcmaes MODE, DE update": partial(peers.fcmaes_mode, False, *batched),
         "pymoors NSGA-II": partial(peers.pymoors_nsga2, *batched),

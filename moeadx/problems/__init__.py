@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ _DISTANCE_BIAS = (1e-10, 0.2, 1e-8, 1e-8, 1e-10, 1e-4, 1e-3, 1e-3, 1e-9)
 _POSITION_BIAS = {"BT3": 0.02, "BT4": 0.06}
 
 
+@lru_cache
 def _split(name: str) -> tuple[str, int]:
     family, number = re.split(r"(?<=\D)(?=\d+$)", name)
     return family, int(number)
