@@ -20,6 +20,7 @@ cdef extern from "polytope/polytope.h" nogil:
     size_t mx_most_active(int n_rows)
     size_t mx_scratch_wholes(int n_rows, int n_columns)
     size_t mx_scratch_reals(int n_rows, int n_columns)
+    double mx_row_value(const mx_system* system, int i, const double* x, double* noise)
     int mx_project(const mx_system*, const double*, const double*, double*, double*)
     int mx_walk(const mx_system*, const double*, const double*, const double*, mx_rng*, double*)
 

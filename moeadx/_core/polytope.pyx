@@ -1,16 +1,21 @@
 """Linear constraints as a rule: each row is moved to a point near it that keeps them."""
 
 cimport cython
-from libc.math cimport exp, floor, log
+from libc.math cimport exp, fabs, floor, log
 from libc.string cimport memcpy
 
-from .native cimport mx_clip, mx_uniform
+from .codec cimport Block
+from .native cimport mx_below, mx_clip, mx_uniform
 from .store cimport Store, address
 
 import numpy as np
 
 cdef enum:
     ATTEMPTS = 3  # at whole numbers, each from another rounding
+
+import os
+cdef double NEAR = 1e-9  # to a limit, in scaled units
+cdef double LONGEST = float(os.environ.get("P0",8)), DECADES = float(os.environ.get("P1",7))
 
 
 cdef mx_sparse sparse(Store store, matrix) except *:
@@ -124,3 +129,81 @@ cdef class Polytope(Rule):
         if not self.settle(self.wanted):
             return None
         return np.array([self.point[i] for i in range(self.size)])
+
+
+@cython.final
+cdef class Slide(Block):
+    """A step within the face that a design lies on, or off one of its limits alone.
+
+    Fronts often follow the polytope's edges, and any other step leaves many limits at once.
+    """
+
+    cdef Polytope polytope
+    cdef mx_system face
+    # Scratch. All are in the polytope's scaled units.
+    cdef double* floor
+    cdef double* ceiling
+    cdef double* low
+    cdef double* high
+    cdef int* touched  # the rows that are at a limit
+
+    def __init__(self, Polytope polytope):
+        cdef Store store = polytope.store
+        Block.__init__(self, store, store.view(polytope.columns)[polytope.n_whole:], ["slide"])
+        self.polytope, self.face = polytope, polytope.scaled
+        self.face.floor = self.floor = store.doubles(None, self.face.n_rows)
+        self.face.ceiling = self.ceiling = store.doubles(None, self.face.n_rows)
+        self.low, self.high = store.doubles(None, polytope.size), store.doubles(None, polytope.size)
+        self.touched = store.ints(None, self.face.n_rows, 0, 0)
+
+    cdef int hold(self, const double* point) noexcept nogil:
+        """Turns each limit that the point touches into an equality, and counts those of rows."""
+        cdef const mx_system* whole = &self.polytope.scaled
+        cdef int i, count = 0
+        cdef double value, noise
+        for i in range(self.polytope.size):
+            self.low[i], self.high[i] = self.polytope.scaled_low[i], self.polytope.scaled_high[i]
+            if i < self.polytope.n_whole or not self.low[i] + NEAR < point[i] < self.high[i] - NEAR:
+                self.low[i] = self.high[i] = point[i]
+        for i in range(whole.n_rows):
+            self.floor[i], self.ceiling[i] = whole.floor[i], whole.ceiling[i]
+            value = mx_row_value(whole, i, point, &noise)
+            if self.floor[i] < self.ceiling[i]:
+                if not self.floor[i] + NEAR < value < self.ceiling[i] - NEAR:
+                    self.floor[i] = self.ceiling[i] = value
+                    self.touched[count] = i
+                    count += 1
+        return count
+
+    cdef void release_row(self, int i, double step, double* point) noexcept nogil:
+        cdef const mx_system* whole = &self.polytope.scaled
+        cdef int entry
+        if fabs(self.floor[i] - whole.ceiling[i]) < fabs(self.floor[i] - whole.floor[i]):
+            step = -step
+        self.floor[i], self.ceiling[i] = whole.floor[i], whole.ceiling[i]
+        for entry in range(whole.rows.start[i], whole.rows.start[i + 1]):
+            point[whole.rows.index[entry]] += step * whole.rows.value[entry]
+
+    cdef void release_column(self, int i, double step, double* point) noexcept nogil:
+        self.low[i], self.high[i] = self.polytope.scaled_low[i], self.polytope.scaled_high[i]
+        if point[i] >= self.high[i] - NEAR or point[i] > self.low[i] + NEAR and mx_below(self.rng, 2):
+            step = -step
+        point[i] += step
+
+    cdef void mutate(self, double* x) noexcept nogil:
+        cdef double* point = self.polytope.point
+        cdef const double* scale = self.polytope.scale
+        cdef double step = LONGEST * exp(-DECADES * mx_uniform(self.rng))
+        cdef int i, first = self.polytope.n_whole
+        self.polytope.read(x, point)
+        for i in range(self.polytope.size):
+            point[i] /= scale[i]
+        i = mx_below(self.rng, self.size + self.hold(point))
+        if i < self.size:
+            self.release_column(first + i, step, point)
+        else:
+            self.release_row(self.touched[i - self.size], step, point)
+        if mx_project(&self.face, self.low, self.high, self.polytope.factors, point):
+            for i in range(first, self.polytope.size):
+                point[i] = mx_clip(point[i] * scale[i], self.polytope.low[i], self.polytope.high[i])
+                x[self.polytope.columns[i]] = log(point[i]) if self.polytope.is_log[i] else point[i]

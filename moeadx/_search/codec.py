@@ -7,7 +7,7 @@ from moeadx._core.codec import Block, Codec, Rule
 from moeadx._core.issuer import Issuer
 from moeadx._core.levels import SEVERAL, Levels
 from moeadx._core.mixing import Absence
-from moeadx._core.polytope import Polytope
+from moeadx._core.polytope import Polytope, Slide
 from moeadx._core.repeats import Repeats
 from moeadx._core.store import Store
 from moeadx._model.domain import Domain
@@ -49,8 +49,10 @@ def build_codec(store: Store, settings: Settings, domain: Domain) -> Codec:
     if levels.any():
         ordered = (variables.ordered | bits)[levels]
         rules.append(Levels(store, columns[levels], low[levels], high[levels], ordered))
-    if domain.region is not None:
-        rules.append(Polytope(store, domain.region))
+    if (region := domain.region) is not None:
+        polytope = Polytope(store, region)
+        has_reals = (region.low < region.high)[region.whole.matrix.shape[1] :].any()
+        rules += [polytope, Slide(polytope)] if has_reals else [polytope]
     rules += [
         Absence(store, columns[field.columns], field.filler, field.conditions)
         for field in variables.conditional

@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 from moeadx._core.proposer import Proposer
 
-from . import cma
+from . import additive, cma
 from .parts import Parts
 
 # In the order in which they are asked. A builder returns None for a search that it has no part in.
 BUILDERS: list[Callable[[Parts], Proposer | None]] = [
     cma.build,
+    additive.build_for_levels,
+    additive.build_for_links,
 ]
 
 

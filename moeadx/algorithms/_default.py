@@ -24,6 +24,7 @@ def auto(**options: Any) -> Algorithm:
         cma_sigma=0.2,
         cma_shorten=True,
         cma_share=0.1,
+        additive=True,
         bit_operators=True,
         fill_front=True,
     )

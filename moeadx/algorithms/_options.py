@@ -150,6 +150,7 @@ class Algorithm:
     cma_shorten: bool = _option(False, checks.flag)
     cma_share: float | None = _option(None, _or_none(_between(1e-3, 0.95)))
 
+    additive: bool = _option(False, checks.flag)
     bit_operators: bool = _option(False, checks.flag)
     fill_front: bool = _option(False, checks.flag)
 
