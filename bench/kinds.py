@@ -70,7 +70,9 @@ def mixed() -> None:
     solvers = {"`auto`": "auto", "`auto` without models": moeadx.algorithms.auto(surrogate=None)}
     rows = []
     for name, algorithm in solvers.items():
-        runs = (moeadx.minimize(beam, BEAM, algorithm=algorithm, max_evals=250, rng=s) for s in SEEDS)
+        runs = (
+            moeadx.minimize(beam, BEAM, algorithm=algorithm, max_evals=250, rng=s) for s in SEEDS
+        )
         rows.append([name, summary([share(run.archive.F, exact) for run in runs])])
     drawn = (np.random.default_rng(seed).choice(exact, 250, replace=False) for seed in SEEDS)
     rows.append(["Random designs", summary([share(F, exact) for F in drawn])])

@@ -13,9 +13,9 @@ import numpy as np
 cdef enum:
     ATTEMPTS = 3  # at whole numbers, each from another rounding
 
-import os
-cdef double NEAR = 1e-9  # to a limit, in scaled units
-cdef double LONGEST = float(os.environ.get("P0",8)), DECADES = float(os.environ.get("P1",7))
+# In scaled units, in which a variable's range is about one.
+cdef double NEAR = 1e-9  # to a limit
+cdef double LONGEST = 8.0, SHORTEST = 0.008  # of slides; a long one ends at the next corner
 
 
 cdef mx_sparse sparse(Store store, matrix) except *:
@@ -186,14 +186,14 @@ cdef class Slide(Block):
 
     cdef void release_column(self, int i, double step, double* point) noexcept nogil:
         self.low[i], self.high[i] = self.polytope.scaled_low[i], self.polytope.scaled_high[i]
-        if point[i] >= self.high[i] - NEAR or point[i] > self.low[i] + NEAR and mx_below(self.rng, 2):
-            step = -step
+        if point[i] > self.low[i] + NEAR:
+            step *= -1 if point[i] >= self.high[i] - NEAR or mx_below(self.rng, 2) else 1
         point[i] += step
 
     cdef void mutate(self, double* x) noexcept nogil:
         cdef double* point = self.polytope.point
         cdef const double* scale = self.polytope.scale
-        cdef double step = LONGEST * exp(-DECADES * mx_uniform(self.rng))
+        cdef double step = LONGEST * exp(log(SHORTEST / LONGEST) * mx_uniform(self.rng))
         cdef int i, first = self.polytope.n_whole
         self.polytope.read(x, point)
         for i in range(self.polytope.size):

@@ -20,20 +20,21 @@ class Linear(NamedTuple):
     """low <= matrix @ X <= high"""
 
     name: str
-    matrix: Any  # dense or sparse
+    matrix: Any  # sparse, whose sums do not depend on the size of a batch, as BLAS's do
     low: Floats
     high: Floats
     may_widen: NDArray[np.bool_]  # the rows to which eq_tol applies
+    sizes: Any = None  # the matrix's absolute values
 
     def row_name(self, row: int) -> str:
         return self.name if len(self.low) == 1 else f"row {row} of {self.name}"
 
-    def __call__(self, numbers: Floats) -> Floats:
-        values = self.matrix @ numbers
+    def __call__(self, X: Floats) -> Floats:
+        values = (self.matrix @ X.T).T
         nearest = np.minimum(np.maximum(values, self.low), self.high)
         if (nearest == values).all():
             return np.asarray(values)
-        rounding = ROUNDING * (abs(self.matrix) @ abs(numbers))
+        rounding = ROUNDING * (self.sizes @ abs(X.T)).T
         return np.where(abs(values - nearest) <= rounding, nearest, values)
 
 
@@ -79,22 +80,26 @@ class _Part:
             self._sides[count] = np.r_[lower, upper, equal], signs, limits, len(lower) + len(upper)
         return self._sides[count]
 
-    def split(self, output: object) -> tuple[Floats, Floats]:
-        values = checks.floats(f"the value of {self.name}", output).ravel()
-        which, signs, limits, n_ineq = self.sides(len(values))
-        G = signs * values[which] - limits
-        return G[:n_ineq], G[n_ineq:]
+    def split(self, outputs: Any) -> tuple[Floats, Floats]:
+        """The inequalities and the equalities, with a row for each design's output."""
+        if not isinstance(self.function, Linear):
+            name = f"the value of {self.name}"
+            outputs = checks.floats(name, [checks.floats(name, one).ravel() for one in outputs])
+        which, signs, limits, n_ineq = self.sides(outputs.shape[1])
+        G = signs * outputs.take(which, axis=1) - limits
+        return G[:, :n_ineq], G[:, n_ineq:]
 
-    def excess(self, output: object) -> float:
-        """By how much the inequalities with `keep_feasible` are missed."""
-        G, count = self.split(output)[0], np.size(np.asarray(output))
+    def excess(self, outputs: Any) -> float:
+        """By how much one design misses the inequalities with `keep_feasible`."""
+        G, count = self.split(outputs)[0][0], outputs[0].size
         if self.kept.size not in (1, count):
             raise ValueError(
                 f"{self.name}.keep_feasible must be one bool, or one for each of its {count} "
                 f"values; got {self.kept.size}"
             )
-        kept = np.broadcast_to(self.kept, count)[self.sides(count)[0][: len(G)]]
-        total = float(np.maximum(G[kept], 0.0).sum())
+        if self.kept.size > 1:
+            G = G[self.kept[self.sides(count)[0][: len(G)]]]
+        total = float(np.maximum(G, 0.0).sum())
         return np.inf if np.isnan(total) else total
 
 
@@ -128,7 +133,8 @@ def _linear(constraint: Any, name: str, low: Floats, high: Floats, variables: Va
                 "use allowed, or a NonlinearConstraint"
             )
     low, high = (np.broadcast_to(limit, matrix.shape[0]).copy() for limit in (low, high))
-    return Linear(name, matrix, low, high, low == high)
+    matrix = sparse.csr_array(matrix)
+    return Linear(name, matrix, low, high, low == high, abs(matrix))
 
 
 class Constraints:
@@ -144,22 +150,22 @@ class Constraints:
     def __len__(self) -> int:
         return len(self._parts)
 
-    def _call(self, part: _Part, row: Floats) -> Any:
+    def _call(self, part: _Part, rows: Floats) -> Any:
         if isinstance(part.function, Linear):
-            return part.function(self._variables.public(row[None])[0])
-        return np.array(part.function(self._variables.decode(row)))
+            return part.function(self._variables.public(rows))
+        return [np.array(part.function(self._variables.decode(row))) for row in rows]
 
-    def evaluate(self, x: Floats) -> list[Any]:
-        """Runs the user's functions, each on its own copy of the design for this row."""
-        return [self._call(part, x) for part in self._parts]
+    def evaluate(self, rows: Floats) -> list[Any]:
+        """For one row or several. The user's functions each get their own copy of a design."""
+        return [self._call(part, np.atleast_2d(rows)) for part in self._parts]
 
     def split(self, outputs: list[Any]) -> tuple[Floats, Floats]:
-        """What `evaluate` gave, as inequalities and equalities."""
+        """What `evaluate` gave, as inequalities and equalities with a row for each design."""
         pairs = [part.split(output) for part, output in zip(self._parts, outputs, strict=True)]
         if len(pairs) == 1:
             return pairs[0]
         inequalities, equalities = zip(*pairs, strict=True)
-        return np.concatenate(inequalities), np.concatenate(equalities)
+        return np.hstack(inequalities), np.hstack(equalities)
 
     def to_keep(self, linear_too: bool) -> list[Callable[[Floats], float]]:
         """For each constraint with `keep_feasible`, by how much a row misses it."""
@@ -172,6 +178,6 @@ class Constraints:
                 )
 
         def excess(part: _Part) -> Callable[[Floats], float]:
-            return lambda row: part.excess(self._call(part, row))
+            return lambda row: part.excess(self._call(part, row[None]))
 
         return [excess(part) for part in parts if part.kept.any()]

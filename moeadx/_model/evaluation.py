@@ -95,7 +95,7 @@ class Evaluation:
         """All of the user's code."""
         if not self.constraints:
             return self.fun(self.designs(X), *self.args)
-        extra = [self.constraints.evaluate(row) for row in np.atleast_2d(X)]
+        extra = self.constraints.evaluate(X)
         try:
             return self.fun(self.designs(X), *self.args), extra
         except Exception as error:

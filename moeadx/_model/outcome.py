@@ -34,11 +34,11 @@ class Outcome(NamedTuple):
         data = None if self.data is None else self.data[rows]
         return Outcome(self.objectives[rows], self.inequalities[rows], self.equalities[rows], data)
 
-    def joined(self, constraints: Constraints, outputs: list[list[Any]] | None) -> Outcome:
-        """With each row's `outputs` of SciPy's constraints."""
+    def joined(self, constraints: Constraints, outputs: list[Any] | None) -> Outcome:
+        """With the `outputs` of SciPy's constraints."""
         if not outputs:
             return self
-        inequalities, equalities = zip(*map(constraints.split, outputs), strict=True)
+        inequalities, equalities = constraints.split(outputs)
         return self._replace(
             inequalities=np.hstack([self.inequalities, inequalities]),
             equalities=np.hstack([self.equalities, equalities]),
@@ -160,9 +160,7 @@ def given_outcome(
         outcome = from_arrays(settings.outputs, F, names[1], G, data)
     if outcome.doubt:
         checks.warn(outcome.doubt)
-    return outcome.joined(
-        constraints, [constraints.evaluate(x) for x in X] if constraints else None
-    )
+    return outcome.joined(constraints, constraints.evaluate(X))
 
 
 def _told(outputs: Outputs, given: Any, count: int, name: str) -> list[Any]:

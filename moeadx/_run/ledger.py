@@ -170,8 +170,7 @@ class Ledger:
             G = [[given[label] for label in outputs.constraint_labels]]
             data = [given.get("data")] if self._settings.side_data else None
             outcome = from_arrays(outputs, F, "the log", G, data)
-        extra = [constraints.evaluate(entry.x)] if constraints else None
-        outcome = outcome.joined(constraints, extra)
+        outcome = outcome.joined(constraints, constraints.evaluate(entry.x))
         return Paid(entry.x, Failure(entry.error, outcome=outcome) if entry.error else outcome)
 
     def _objectives_in(self, given: dict[str, object]) -> Iterable[str]:
