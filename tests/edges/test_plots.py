@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from helpers import solve, two_bowls
+from bracket import solve_bracket
+from helpers import solve
 
 import moeadx
 
@@ -12,7 +13,7 @@ def pyplot():
     pytest.importorskip("matplotlib").use("agg")
     from matplotlib import pyplot
 
-    yield
+    yield pyplot
     pyplot.close("all")
 
 
@@ -53,9 +54,40 @@ def test_box_plots():
     ]
 
 
-def test_dataframe():
-    pytest.importorskip("pandas")
-    result = solve(lambda x: (two_bowls(x), -1, "note"), n_ineq=1, side_data=True)
-    frame = result.to_dataframe()
-    assert list(frame) == ["x1", "x2", "f1", "f2", "g1", "data"]
-    np.testing.assert_array_equal(frame[["f1", "f2"]], result.F)
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_labels_come_from_the_names():
+    result = solve_bracket(max_evals=100)
+    for ax in result.plot(), moeadx.plot.front(result), moeadx.plot.front(result.archive):
+        assert (ax.get_xlabel(), ax.get_ylabel(), legend(ax)) == ("mass", "life", ["found"])
+    ticks = moeadx.plot.front(result, parallel=True).get_xticklabels()
+    assert [tick.get_text() for tick in ticks] == ["mass", "life"]
+    assert [ax.get_ylabel() for ax in moeadx.plot.convergence(result)] == ["mass", "life"]
+    hopeless = solve_bracket(max_evals=30, limits={"stress": (None, 1)})
+    assert legend(hopeless.plot()) == ["least violating"]
+
+
+@pytest.mark.parametrize(("n_obj", "is_flat"), [(3, True), (3, False), (4, False)])
+def test_the_last_objective_is_a_colour(pyplot, n_obj, is_flat):
+    result = dtlz2(n_obj)
+    ax = result.plot(pyplot.subplots()[1] if is_flat else None)
+    (dots,) = ax.collections
+    np.testing.assert_array_equal(dots.get_array(), result.F[:, -1])
+    assert dots.colorbar.ax.get_ylabel() == f"f{n_obj}" and (ax.name != "3d") == is_flat
+    assert legend(ax) == ["true front", "found"]
+
+
+def test_parallel_axes_span_each_objective():
+    ax = moeadx.plot.front([[1000.1, 5, 0], [1000.3, 5, -2e6]], parallel=True)
+    assert [line.get_ydata().tolist() for line in ax.lines] == [[0, 0.5, 1], [1, 0.5, 0]]
+    ticks = ["1000.1", "1000.2", "1000.3", "5", "-2e+06", "-1e+06", "0"]
+    assert [text.get_text() for text in ax.texts] == ticks
+
+
+def test_a_single_objective_shows_its_progress():
+    result = solve_bracket(objectives={"life": "max"}, max_evals=110)
+    ax = result.plot()
+    assert ax.lines[1].get_xydata()[-1].tolist() == [110, result.F[0, 0]]
+    assert ax.get_ylabel() == moeadx.plot.convergence(result)[0].get_ylabel() == "life"

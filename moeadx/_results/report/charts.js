@@ -117,7 +117,7 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
   );
   const ticks = axes.flatMap((axis, k) => [
     ...axis.ticks().map(([place, text]) => [k, axis.share(place), text]),
-    ...(axis.places.includes(null) ? [[k, ABSENT_SHARE, "absent"]] : []),
+    ...(axis.hasAbsent ? [[k, ABSENT_SHARE, "absent"]] : []),
   ]);
   const labels = {
     mode: "markers+text",
@@ -138,7 +138,7 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
     designs([chosen], { color: MARK, width: 2.5 }),
     labels,
   ];
-  const bottom = axes.some((axis) => axis.places.includes(null)) ? ABSENT_SHARE : 0;
+  const bottom = axes.some((axis) => axis.hasAbsent) ? ABSENT_SHARE : 0;
   const title = (axis) => (axis.role === "objective" ? `<b>${plain(axis.name, 14)}</b>` : plain(axis.name, 14));
   const layout = {
     font: FONT,
@@ -158,7 +158,7 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
     selectdirection: "d",
     hovermode: "closest",
   };
-  element.style.minWidth = `${90 * axes.length}px`;
+  element.style.minWidth = `${76 * axes.length}px`;
   return Plotly.react(element, traces, layout, { ...CONFIG, displayModeBar: false });
 }
 

@@ -20,14 +20,22 @@ class Column {
     this.numeric = present.every((value) => typeof value === "number");
     this.whole = present.every(Number.isSafeInteger);
     this.varies = new Set(values).size > 1;
-    if (!this.numeric) this.categories = [...new Set(present.map(String))].sort(byText);
+    if (!this.numeric) {
+      this.categories = [...new Set(present.map(String))].sort(byText);
+      this.indices = new Map(this.categories.map((category, index) => [category, index]));
+    }
     // An output's text is worth an axis only if designs share it, unlike a file's name.
     const few = Math.min(MOST_CATEGORIES, role === "variable" ? Infinity : present.length / 2);
     this.drawable = scale !== "none" && present.length > 0 && (this.numeric || this.categories.length <= few);
-    if (!this.drawable) return;
     this.places = values.map((value) => this.place(value));
-    const taken = this.places.filter((place) => place !== null);
-    [this.low, this.high] = [least(taken), most(taken)];
+  }
+
+  // Makes the axis span the first `count` rows, which are those on show.
+  fit(count) {
+    const taken = this.places.slice(0, count).filter((place) => place !== null);
+    this.hasAbsent = taken.length < count;
+    const ends = this.numeric ? taken : [0, this.categories.length - 1];
+    [this.low, this.high] = ends.length ? [least(ends), most(ends)] : [0, 0];
     // Values that differ only in late digits need those digits.
     const closeness = Math.max(-this.low, this.high) / (this.high - this.low);
     this.extraDigits = closeness > 1 && isFinite(closeness) ? Math.floor(Math.log10(closeness)) : 0;
@@ -36,7 +44,7 @@ class Column {
   // A place is a coordinate on the axis: the number, its logarithm, or a category's index.
   place(value) {
     if (value === null) return null;
-    if (!this.numeric) return this.categories.indexOf(String(value));
+    if (!this.numeric) return this.indices.get(String(value));
     return this.log ? Math.log10(value) : value;
   }
 
@@ -58,14 +66,15 @@ class Column {
   format(value, digits = 5) {
     if (value === null) return ABSENT;
     if (typeof value !== "number" || (this.whole && Number.isInteger(value))) return String(value);
-    return rounded(value, digits + (this.extraDigits ?? 0));
+    return rounded(value, digits + this.extraDigits);
   }
 
   // [place, label] for each category, or for a few values from the lowest to the highest.
   ticks() {
     if (!this.numeric) return this.categories.map((category, index) => [index, category]);
     const values = [0, 0.25, 0.5, 0.75, 1].map((share) => this.valueAt(this.placeAt(share)));
-    const distinct = new Set(this.whole ? values.map(Math.round) : values);
+    const isNoise = (value) => !this.log && Math.abs(value) < 1e-9 * (this.high - this.low);
+    const distinct = new Set(values.map((value) => (isNoise(value) ? 0 : this.whole ? Math.round(value) : value)));
     return [...distinct].map((value) => [this.place(value), this.format(value, 3)]);
   }
 

@@ -112,6 +112,7 @@ function showTable(kept) {
 function update() {
   const count = find("#others input").checked ? objectives[0].values.length : data.frontSize;
   const rows = [...Array(count).keys()];
+  columns.forEach((column) => column.fit(count));
   if (state.chosen >= count) state.chosen = data.pick;
   const [x, y, colour] = ["#x", "#y", "#colour"].map((menu) => drawable[find(menu).value]);
   const kept = rows.filter(passes);

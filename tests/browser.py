@@ -20,6 +20,7 @@ FLAGS = [
     "--disable-component-update",
     "--disable-extensions",
     "--no-first-run",
+    "--password-store=basic",  # or it waits for a keyring
     "--host-resolver-rules=MAP * ~NOTFOUND",
     "--window-size=1280,1700",
 ]
