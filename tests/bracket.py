@@ -6,7 +6,7 @@ from helpers import solve
 
 from moeadx import Choice, Integer, Permutation, Real
 
-ALLOYS = {"steel": (7.8, 9.0), "lead": (11.0, 0.1), "6061": (2.7, 4.0)}  # density, endurance
+ALLOYS = {"steel": (7.8, 9.0), "lead": (11.0, 0.1), "6061": (2.7, 5.5)}  # density, endurance
 VARIABLES = {
     "wall": Real(0.5, 8, step=0.25),
     "rate": Real(1e-6, 1e-1, log=True),

@@ -18,6 +18,7 @@ OPTIONAL = [
     "distributed",
     "matplotlib",
     "pandas",
+    "plotly",
     "moocore",
     "optuna",
     "numba",
@@ -52,6 +53,7 @@ def test_import_is_light_and_missing_extras_say_how_to_install(python):
         assert not {{"scipy", "tqdm"}} & set(sys.modules)
         for attempt in (
             lambda: solve(workers=2), solve().plot, solve().to_dataframe,
+            lambda: solve().report("report.html"),
             lambda: moeadx.indicators.hypervolume([[0, 0]], 1), lambda: moeadx.optuna,
         ):
             try:
@@ -60,7 +62,14 @@ def test_import_is_light_and_missing_extras_say_how_to_install(python):
                 print(error)
     """,
     )
-    assert re.findall(r"\[(\w+)\]", text) == ["parallel", "plot", "pandas", "hypervolume", "optuna"]
+    assert re.findall(r"\[(\w+)\]", text) == [
+        "parallel",
+        "plot",
+        "pandas",
+        "report",
+        "hypervolume",
+        "optuna",
+    ]
 
 
 def test_types_ship_with_the_package():
@@ -85,6 +94,7 @@ def skip_without_extras(code):
         "workers=": "cloudpickle",
         "plot": "matplotlib",
         "to_dataframe": "pandas",
+        ".report(": "plotly",
         "hypervolume": "moocore",
     }
     for word, module in [*zip(OPTIONAL, OPTIONAL, strict=True), *hints.items()]:

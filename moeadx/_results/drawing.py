@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -66,14 +68,19 @@ def _points(
         ax.computed_zorder = False  # or the true front, a surface of dots, hides what lies on it
         ax.view_init(25, 45)
         ax.set_box_aspect(None, zoom=0.85)  # leaves room for the labels
-        ax.locator_params(nbins=5)
+        ax.locator_params(nbins=4)
+        for axis in ax.xaxis, ax.yaxis, ax.zaxis:  # long numbers would run into the labels
+            axis.set_major_formatter(_short_number)
+            axis.labelpad = 9
+        ax.zaxis.set_rotate_label(False)  # from this side, Matplotlib turns it upside down
+        ax.zaxis.label.set_rotation(90)
     if truth is not None:
         dots = truth.T[:dimensions]
         ax.plot(*dots, ".", color=_GREY, markersize=2, label="true front", zorder=1)
     # Coloured dots cover this line's markers, as their outline.
     coloured = F.shape[1] > 2
     style = {"color": "0.25", "markersize": 5.5} if coloured else {"markersize": 3.5}
-    ax.plot(*F.T[:dimensions], "o", label=label, zorder=2, **style)
+    ax.plot(*F.T[:dimensions], "o", label=label, zorder=2, snap=False, **style)
     if coloured:
         solid = {"depthshade": False} if dimensions == 3 else {}
         shades = {"c": F[:, -1], "cmap": _SHADES, "s": 27, "linewidths": 0, "zorder": 3}
@@ -81,6 +88,11 @@ def _points(
         ax.figure.colorbar(dots, ax=ax, label=names[-1], shrink=0.7 if dimensions == 3 else 1)
     ax.set(**dict(zip(("xlabel", "ylabel", "zlabel")[:dimensions], names, strict=False)))
     ax.legend(loc="upper left" if dimensions == 3 else "best")
+
+
+def _short_number(value: float, _: int) -> str:
+    scientific = np.format_float_scientific(value, 8, trim="-", exp_digits=1).replace("+", "")
+    return plain if len(plain := f"{value:.9g}") <= 5 else min(plain, scientific, key=len)
 
 
 def _parallel(ax: Any, F: Floats, truth: Floats | None, names: list[str], label: str) -> None:
@@ -103,11 +115,14 @@ def _parallel(ax: Any, F: Floats, truth: Floats | None, names: list[str], label:
     legend[f"{label}, coloured by {names[0]}"] = lines[len(lines) // 2]
     for k in range(len(names)):
         ax.vlines(k, 0, 1, color="black", linewidth=0.8, zorder=3)
-        for height, value in _ticks(low[k], high[k]):
+        for height, value in _ticks(float(low[k]), float(high[k])):
             place = {"ha": "center", "va": "center", "size": "small", "bbox": _WHITE_BACKING}
             ax.text(k, 1.08 * height - 0.04, value, zorder=4, **place)
-    slanted = {"rotation": 30, "ha": "right"} if max(map(len, names)) > 11 else {}
-    ax.set_xticks(range(len(names)), names, **slanted)
+    ax.set_xticks(
+        range(len(names)), [textwrap.fill(name, 12, break_long_words=False) for name in names]
+    )
+    if max(len(word) for name in names for word in [*name.split(), ""]) > 12:
+        ax.tick_params(axis="x", labelrotation=20)
     ax.set(yticks=[], ylim=(-0.09, 1.09))
     ax.spines[:].set_visible(False)
     ax.tick_params(length=0)
@@ -117,12 +132,13 @@ def _parallel(ax: Any, F: Floats, truth: Floats | None, names: list[str], label:
 
 def _ticks(low: float, high: float) -> list[tuple[float, str]]:
     """The ends and the middle of an axis, with enough digits to tell them apart."""
-    values = {0.5: low} if low == high else {0.0: low, 0.5: low / 2 + high / 2, 1.0: high}
-    for digits in range(3, 18):
-        labels = [f"{float(f'{value:.{digits}g}'):.{max(digits, 6)}g}" for value in values.values()]
-        if len(set(labels)) == len(labels):
-            break
-    return list(zip(values, labels, strict=True))
+    if low == high:
+        return [(0.5, f"{low:.6g}")]
+    # To a hundredth of the range, or finer.
+    decimals = 2 - math.floor(math.log10(max(high / 2 - low / 2, 1e-300)))
+    values = [round(value, decimals) + 0.0 for value in (low, low / 2 + high / 2, high)]
+    digits = 12 if abs(low / 2 + high / 2) > 1e3 * (high / 2 - low / 2) else 6
+    return [(k / 2, f"{value:.{digits}g}") for k, value in enumerate(values)]
 
 
 def progress(history: History, names: Sequence[str], grid: list[Axes]) -> list[Axes]:

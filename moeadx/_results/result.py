@@ -157,7 +157,7 @@ class Result:
             others = self.population._take(ranked[self.population.feasible[ranked]])
         report.write(
             file_path("path", path),
-            title=title or ", ".join(self._terms.objectives),
+            title=title,
             summary=f"{self._headline()}: {self.message}.",
             front=self._front,
             pick=self._compromise({}) if len(self.F) else None,

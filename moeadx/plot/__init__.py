@@ -97,6 +97,8 @@ def operator_usage(result: Result, *, ax: Axes | None = None) -> Axes:
     axes: Axes = ax or subplots(figsize=(7.5, 4.2))
     shares = usage[busy] / usage[busy].sum(axis=1, keepdims=True)
     lines = axes.plot(ends[busy], shares, marker=".")
+    for line in lines[10:]:  # where the colours start again
+        line.set_linestyle("--")
     axes.set(xlabel="evaluations", ylabel="share of the children", ylim=(0, None))
     axes.legend(lines, map(text, history.operators), loc="upper left", bbox_to_anchor=(1, 1))
     return axes

@@ -51,7 +51,7 @@ def _for(label: str, name: str, value: _T | abc.Mapping[str, _T]) -> _T:
         return value
     if label not in value:
         raise ValueError(f"{name} must have an entry for {label}, got only {list(value)}")
-    return value[label]  # type: ignore[no-any-return]
+    return value[label]
 
 
 @checks.keywords({})

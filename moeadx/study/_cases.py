@@ -126,8 +126,8 @@ class Case:
         else:
             problem = {k: v for k, v in vars(self.arguments["fun"]).items() if v is not None}
             sizes.append(len(self.true_front))
-        point = [] if self.reference_point is None else self.reference_point.flat
-        corner = [f"{value:.6g}" for value in point]
+        point = np.empty(0) if self.reference_point is None else self.reference_point
+        corner = [f"{value:.6g}" for value in point.flat]
         described = [options, problem, sizes, corner, self.measure, self.indicators]
         text = json.dumps(described, sort_keys=True, default=_outline)
         return f"v{_file.VERSION}-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
@@ -141,7 +141,8 @@ class Case:
         result = moeadx.minimize(**self.arguments, algorithm=solver, rng=key[2], **sizes)
         seconds = round(time.perf_counter() - start, 4)
         designs = result._front if self.measure == "front" else result.population
-        run = Run(*key, *sizes.values(), seconds, None, None, None, self.setup(algorithm))
+        scores = dict.fromkeys(_file.INDICATORS)
+        run = Run(*key, **sizes, seconds=seconds, **scores, setup=self.setup(algorithm))
         return Found(run, designs.F[designs.feasible], designs._terms.signs)
 
     def scored(self, runs: list[Found]) -> list[Run]:

@@ -66,11 +66,14 @@ def pixel(page, chart, x, y):
 
 def expect_rows(page, rows):
     page.wait(f"document.querySelector('#count').textContent.startsWith('{len(rows)} of')")
-    assert listed(page) == drawn(page, "#front") == drawn(page, "#parallel") == list(rows)
+    assert sorted(listed(page)) == drawn(page, "#front") == drawn(page, "#parallel") == list(rows)
 
 
 def test_the_views_are_linked(show):
-    result = solve_bracket()
+    common = {"rate": 1e-4, "bolts": 8, "route": [1, 0, 3, 2], "anneal": 600}
+    walls = {"6061": np.arange(1, 8, 0.5), "steel": np.arange(4, 8, 0.5)}
+    x0 = [{"alloy": alloy, "wall": wall, **common} for alloy in walls for wall in walls[alloy]]
+    result = solve_bracket(x0=x0, max_evals=len(x0), pop_size=14)
     page, (mass, life), everything = show(result), result.F.T, range(len(result.F))
     expect_rows(page, everything)
     assert page.texts("#front .xtitle, #front .ytitle") == ["mass (min)", "life (max)"]

@@ -3,7 +3,6 @@
 import html
 import json
 import math
-import numbers
 import string
 from collections.abc import Mapping
 from importlib import resources
@@ -23,14 +22,10 @@ LONGEST_TEXT = 2_000  # of one value, such as side data
 ROLES = ("objective", "constraint", "variable", "other")  # in the page's order
 
 
-def plotly_script() -> str:
-    return str(require("plotly.offline", "report", "the report").get_plotlyjs())
-
-
 def write(
     path: Path,
     *,
-    title: str,
+    title: str | None,
     summary: str,
     front: Designs,
     pick: int | None,
@@ -55,16 +50,23 @@ def write(
         "failures": list(failures.items()),
     }
     page = string.Template(_asset("page.html")).substitute(
-        title=html.escape(title),
+        title=html.escape(title or _title(front._terms.objectives)),
         summary=html.escape(summary),
         # With no "<" in it, no text in the data can end the script element that holds it.
         data=json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", r"\u003c"),
         style=_asset("page.css"),
-        plotly=plotly_script(),
+        plotly=require("plotly.offline", "report", "the report").get_plotlyjs(),
         script="\n".join(map(_asset, ["columns.js", "charts.js", "page.js"])),
     )
     with replacing(path) as file:
         file.write(page.encode("utf-8", "replace"))
+
+
+def _title(objectives: tuple[str, ...]) -> str:
+    *others, last = objectives
+    if len(others) > 4:
+        return f"Trade-off between {len(objectives)} objectives"
+    return f"Trade-off between {', '.join(others)} and {last}" if others else f"The best {last}"
 
 
 def _asset(name: str) -> str:
@@ -77,7 +79,11 @@ def _plain(value: object) -> float | str | None:
         return None
     if isinstance(value, float | np.floating) and math.isfinite(value):
         return float(value)
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(value) < 2**53:
+    if (
+        isinstance(value, int | np.integer)
+        and not isinstance(value, bool)
+        and abs(int(value)) < 2**53
+    ):
         return int(value)
     text = str(value)
     return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…"

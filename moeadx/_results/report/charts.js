@@ -23,7 +23,8 @@ function ticksOf(column) {
   return { tickvals: ticks.map(([place]) => place), ticktext: ticks.map(([, text]) => plain(text, 20)) };
 }
 
-const axisOf = (column) => ({ ...AXIS, ...ticksOf(column), title: { text: caption(column) } });
+// With `uirevision`, the reader's zoom lasts until the axis shows another column.
+const axisOf = (column) => ({ ...AXIS, ...ticksOf(column), title: { text: caption(column) }, uirevision: column.name });
 
 // The rows, split into groups of one colour each.
 function coloured(rows, column) {
