@@ -113,7 +113,8 @@ class Browser:
         bad = ("Runtime.exceptionThrown", "Log.entryAdded", "Page.javascriptDialogOpening")
         requests = [e["params"] for e in self.events if e["method"] == "Network.requestWillBeSent"]
         urls = [request["request"]["url"] for request in requests]
-        return [event for event in self.events if event["method"] in bad] + urls[1:]
+        others = [url for url in urls[1:] if not url.startswith("data:")]
+        return [event for event in self.events if event["method"] in bad] + others
 
     def screenshot(self, path):
         path.write_bytes(base64.b64decode(self.call("Page.captureScreenshot")["data"]))

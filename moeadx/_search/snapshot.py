@@ -62,12 +62,6 @@ def _verdict(search: Search, least_violation: float) -> str:
     return "; every evaluation failed" if search.nfev else "; no design has been evaluated"
 
 
-def _failures(search: Search) -> dict[str, int]:
-    reasons = Counter(search.notes.get("failures", {}))
-    reasons["a value was NaN or infinite"] += max(search.n_failed - reasons.total(), 0)
-    return dict((+reasons).most_common())
-
-
 def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Result:
     terms = _terms(search)
     if search.engine is None:
@@ -93,7 +87,7 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         history,
         search.nfev,
         search.n_failed,
-        _failures(search),
+        dict(Counter(search.notes.get("failures")).most_common()),
         bool(least == 0),
         reason + _verdict(search, least),
         candidates,

@@ -112,8 +112,11 @@ def box_plots(study: Study, indicator: str = "igd") -> list[Axes]:
     width = max(3.2, 0.6 * len(study.algorithms))
     grid = list(subplots(rows, columns, squeeze=False, figsize=(width * columns, 3 * rows)).flat)
     for ax, problem in zip(grid, study.problems, strict=False):
-        ax.boxplot([study.values(name, problem, indicator) for name in study.algorithms])
-        ax.set_xticklabels(list(map(text, study.algorithms)), rotation=30, ha="right")
+        samples = {name: study.values(name, problem, indicator) for name in study.algorithms}
+        ax.boxplot([values[np.isfinite(values)] for values in samples.values()])
+        lost = {name: np.isinf(values).sum() for name, values in samples.items()}
+        labels = [text(name) + (f"\n({k} infeasible)" if k else "") for name, k in lost.items()]
+        ax.set_xticklabels(labels, rotation=30, ha="right")
         ax.set(title=text(problem), ylabel=indicator)
     for ax in grid[count:]:
         ax.remove()

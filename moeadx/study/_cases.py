@@ -15,6 +15,7 @@ import numpy as np
 import moeadx
 from moeadx._common import checks
 from moeadx._core import Floats
+from moeadx._model.kinds import Kind
 from moeadx._results import front
 from moeadx.algorithms._options import Algorithm, to_record
 from moeadx.problems import Problem
@@ -28,12 +29,14 @@ Arguments = dict[str, Any]  # of `minimize`
 _SET_BY_THE_STUDY = ("algorithm", "pop_size", "max_evals", "rng")
 _SHARED_FILES = ("checkpoint", "log")  # each run would resume from the one before
 _NO_SAY_IN_THE_RESULT = ("callback", "progress", "workers")
+# Of problems, SciPy's bounds and constraints, and functools.partial. Others may change in a run.
+_DEFINING_ATTRIBUTES = ("n_var", "n_obj", "xl", "xu", "A", "lb", "ub", "func", "args", "keywords")
 
 
 def is_one_problem(value: object) -> bool:
     """Whether a pair or a dict describes one problem, and is not a collection of them."""
     if isinstance(value, Mapping):
-        return "fun" in value and (len(value) == 1 or callable(value["fun"]))
+        return "fun" in value and not isinstance(value["fun"], str | tuple | Mapping)
     if not (isinstance(value, tuple | list) and len(value) == 2 and callable(value[0])):
         return False
     bounds = value[1]
@@ -41,7 +44,8 @@ def is_one_problem(value: object) -> bool:
 
 
 def _is_problem_object(value: object) -> bool:
-    return isinstance(value, Problem) or hasattr(value, "evaluate") or hasattr(value, "fitness")
+    is_foreign = hasattr(value, "evaluate") or hasattr(value, "fitness")
+    return isinstance(value, Problem) or is_foreign or type(value).__module__.startswith("pygmo")
 
 
 def arguments_of(problem: Any) -> Arguments:
@@ -53,7 +57,7 @@ def arguments_of(problem: Any) -> Arguments:
         return dict(problem)
     if is_one_problem(problem):
         return {"fun": problem[0], "bounds": problem[1]}
-    if _is_problem_object(problem) or type(problem).__module__.startswith("pygmo"):
+    if _is_problem_object(problem):
         return {"fun": problem}
     raise TypeError(
         "each problem must be a test problem or its name, a pymoo or pygmo problem, a pair "
@@ -88,10 +92,10 @@ def _outline(value: Any) -> object:
         return list(map(_outline, value))
     if value is None or isinstance(value, str | int | float):
         return value
-    if is_dataclass(value) and not callable(value):
+    if isinstance(value, Kind) or (is_dataclass(value) and not callable(value)):
         return re.sub(r" at 0x\w+", "", repr(value))
-    sizes = [getattr(value, name, None) for name in ("n_var", "n_obj", "xl", "xu", "A", "lb", "ub")]
-    return [getattr(value, "__name__", type(value).__name__), _outline(sizes)]
+    traits = [getattr(value, name, None) for name in _DEFINING_ATTRIBUTES]
+    return [getattr(value, "__name__", type(value).__name__), _outline(traits)]
 
 
 class Found(NamedTuple):
@@ -140,6 +144,8 @@ class Case:
         sizes: Arguments = {"pop_size": self.pop_size, "max_evals": self.max_evals}
         result = moeadx.minimize(**self.arguments, algorithm=solver, rng=key[2], **sizes)
         seconds = round(time.perf_counter() - start, 4)
+        if self.reference_point is not None and len(result.F):  # now, not after the last run
+            reference_point(self.reference_point, result.F.shape[1])
         designs = result._front if self.measure == "front" else result.population
         scores = dict.fromkeys(_file.INDICATORS)
         run = Run(*key, **sizes, seconds=seconds, **scores, setup=self.setup(algorithm))

@@ -54,6 +54,13 @@ def test_box_plots():
     ]
 
 
+def test_box_plots_count_infeasible_runs():
+    values = enumerate([0.1, np.inf, 0.3])
+    runs = [moeadx.study.Run("de", "P", seed, 1, 1, 0, igd, None, None, "") for seed, igd in values]
+    (ax,) = moeadx.plot.box_plots(moeadx.study.Study(runs))
+    assert ax.get_xticklabels()[0].get_text() == "de\n(1 infeasible)"
+
+
 def legend(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 

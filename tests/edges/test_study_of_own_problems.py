@@ -102,6 +102,16 @@ def test_a_stopped_study_resumes_and_scores_all_runs_anew(tmp_path):
         run(problems, [4], path=path)
 
 
+def test_other_named_bounds_are_other_settings(tmp_path):
+    def up_to(high):
+        return (lambda design: (design["a"], -design["a"])), {"a": moeadx.Real(0, high)}
+
+    first = run({"P": up_to(1)}, 1, "de", path=tmp_path / "s.csv")
+    assert run({"P": up_to(1)}, 1, "de", path=tmp_path / "s.csv").runs == first.runs
+    with pytest.raises(ValueError, match="with other settings"):
+        run({"P": up_to(2)}, 1, "de", path=tmp_path / "s.csv")
+
+
 @pytest.mark.parametrize(
     ("problem", "message"),
     [

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from bracket import bracket, solve_bracket
 from browser import Browser
-from helpers import solve, two_bowls
+from helpers import solve
 
 import moeadx
 
@@ -118,8 +118,14 @@ def test_the_views_are_linked(show):
     assert float(shown_design(page)["wall"]) == design["wall"]
     assert ("anneal" in shown_design(page)) == ("anneal" in design)
 
+    page.click(page.centres("#front .modebar-btn")[1])
+    page.drag(pixel(page, "#front", mass[1], life[1]), pixel(page, "#front", 99, 999))
+    zoomed = "document.querySelector('#front').layout.xaxis.autorange === false"
+    page.wait(zoomed)
     page.click(page.centres("#others input")[0])
     expect_rows(page, range(len(result.archive)))
+    assert page.value(zoomed)
+
     best = page.each("#progress .js-plotly-plot", "[e.data[1].x.at(-1), e.data[1].y.at(-1)]")
     assert best == [[result.nfev, mass.min()], [result.nfev, life.max()]]
 
@@ -145,7 +151,7 @@ def test_users_text_stays_text(show):
     page = show(result, title=texts[3])
     assert (
         page.texts("title, h1") == [texts[3]] * 2
-        and page.texts("img, b, a, tspan[style]:not(.xtick *)") == []
+        and page.texts("img, b, a[*|href], tspan[style]:not(.xtick *)") == []
     )
     assert page.texts("#table th") == ["#", texts[1], texts[4], texts[0], "kind", "__proto__"]
     assert page.texts("#front .xtitle, #front .ytitle") == [f"{texts[k]} (min)" for k in (1, 4)]
@@ -154,14 +160,6 @@ def test_users_text_stays_text(show):
     assert shown_design(page)["__proto__"] == texts[3]
     count, reason = page.texts("#failures td")
     assert int(count) == result.n_failed > 0 and texts[3] in reason
-
-
-def test_many_objectives(show):
-    result = solve(moeadx.problems.get("DTLZ2", n_obj=6), None, max_evals=200)
-    page = show(result)
-    expect_rows(page, range(len(result.F)))
-    assert page.texts("#front .cbtitle") == ["f3 (min)"]
-    assert len(page.texts("#parallel .xtick")) == 6 + result.X.shape[1]
 
 
 def test_a_single_objective(show):
@@ -173,14 +171,21 @@ def test_a_single_objective(show):
     assert page.texts("#progress .ytitle") == ["life (max)"]
 
 
-def test_fronts_that_are_infeasible_or_empty(show):
-    page = show(solve(lambda x: (two_bowls(x), 1 + x[0] ** 2), n_ineq=1, max_evals=40))
-    assert "no design met the constraints" in page.texts(".warning#summary")[0]
-    assert (
-        page.texts("#design h2") == ["Design 1: not feasible"]
-        and float(shown_design(page)["g1"]) >= 1
-    )
+def test_an_empty_front(show):
     page = show(solve(lambda x: (np.nan, 0), max_evals=7))
     assert "every evaluation failed" in page.texts(".warning#summary")[0]
     assert page.each("#designs, #progress, #failures", "e.hidden") == [True, True, False]
-    assert page.texts("#failures td")[0] == "7"
+    assert page.texts("#failures td") == ["7", "NaN or infinity"]
+
+
+def test_many_objectives_and_nothing_feasible(show):
+    problem = moeadx.problems.get("DTLZ2", n_obj=6, n_var=7)
+    result = solve(
+        lambda x: (problem(x), 1), problem.bounds, n_ineq=1, max_evals=100, algorithm="de"
+    )
+    page = show(result)
+    expect_rows(page, range(len(result.F)))
+    assert "no design met the constraints" in page.texts(".warning#summary")[0]
+    assert page.texts("#design h2")[0].endswith("not feasible") and shown_design(page)["g1"] == "1"
+    assert page.texts("#front .cbtitle") == ["f3 (min)"]
+    assert len(page.texts("#parallel .xtick")) == 6 + 7

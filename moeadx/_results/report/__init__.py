@@ -34,6 +34,7 @@ def write(
     failures: Mapping[str, int],
 ) -> None:
     """`others` are further designs that the reader may switch on."""
+    plotly = require("plotly.offline", "report", "the report")
     single = front.F.shape[1] == 1
     width = sum(array.shape[1] for array in (front.X, front.F, front.G))
     designs = front._joined(others) if len(others) * width <= MOST_CELLS else front
@@ -55,7 +56,7 @@ def write(
         # With no "<" in it, no text in the data can end the script element that holds it.
         data=json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", r"\u003c"),
         style=_asset("page.css"),
-        plotly=require("plotly.offline", "report", "the report").get_plotlyjs(),
+        plotly=plotly.get_plotlyjs() if len(front) else "",
         script="\n".join(map(_asset, ["columns.js", "charts.js", "page.js"])),
     )
     with replacing(path) as file:
