@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from moeadx._core.proposer import Proposer
 
-from . import additive, cma
+from . import additive, cma, descent, filler
 from .parts import Parts
 
 # In the order in which they are asked. A builder returns None for a search that it has no part in.
 BUILDERS: list[Callable[[Parts], Proposer | None]] = [
+    descent.build,
     cma.build,
     additive.build_for_levels,
     additive.build_for_links,
+    filler.build,
 ]
 
 

@@ -5,11 +5,15 @@ from moeadx._model.settings import Settings
 USUAL_FRONT = 100
 
 
+def fills_front(settings: Settings) -> bool:
+    return settings.algorithm.fill_front and settings.algorithm.archive
+
+
 def population(settings: Settings, n_obj: int) -> int:
     """The number of subproblems; a small budget needs few, to get enough generations."""
     if settings.pop_size is not None:
         return settings.pop_size
-    if settings.algorithm.fill_front:
+    if fills_front(settings):
         # The population only has to find the front: the archive holds the detail.
         generations = 200 + 25 * settings.variables.count
         return max(min(settings.horizon // generations, 300), 12, 3 * n_obj)
@@ -20,7 +24,7 @@ def population(settings: Settings, n_obj: int) -> int:
 
 def front_size(settings: Settings, size: int) -> int:
     """The most designs in the result's front, with `size` subproblems."""
-    if settings.pop_size is None and settings.algorithm.fill_front:
+    if settings.pop_size is None and fills_front(settings):
         return max(size, USUAL_FRONT)
     return size
 

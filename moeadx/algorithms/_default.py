@@ -16,7 +16,8 @@ def auto(**options: Any) -> Algorithm:
         scaling="robust",
         avoid_repeats=True,
         augmentation=1e-4,
-        operators=("de/rand/1", "de/pure", "de/sparse", "sbx", "reset", "gaussian"),
+        mating="uniform",
+        operators=("de/pure", "de/sparse", "sbx", "reset"),
         selection="gain",
         min_probability=0.04,
         adaptation_rate=0.005,
@@ -26,6 +27,7 @@ def auto(**options: Any) -> Algorithm:
         cma_share=0.1,
         additive=True,
         bit_operators=True,
+        local_search=True,
         fill_front=True,
     )
 

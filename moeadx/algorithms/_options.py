@@ -23,6 +23,8 @@ BANDITS = ("frrmab", "ucb-tuned", "ucb-v", "srmab", "lsias")
 CREDITED = (*BANDITS, "pm", "ap")
 STEERED = ("nested", "rings")  # neighbourhoods that a bandit chooses among
 GROUPWISE = ("stable-matching", "interrelationship")
+# Options that these presets read in release 0.1.0, and so still accept.
+ONCE_USED = dict.fromkeys(["auto", "frugal"], ("mating_floor",))
 
 
 def _one_of(*allowed: str) -> Check:
@@ -152,6 +154,7 @@ class Algorithm:
 
     additive: bool = _option(False, checks.flag)
     bit_operators: bool = _option(False, checks.flag)
+    local_search: bool = _option(False, checks.flag)
     fill_front: bool = _option(False, checks.flag)
 
     surrogate: str | None = _option(None, _or_none(_one_of("auto", "always")))
@@ -213,9 +216,10 @@ class Algorithm:
             if option != "name" and not changed._uses(option):
                 parts = _OPTIONS[option].metadata["used_with"]
                 needs = " or ".join(f"{part} in {list(values)}" for part, values in parts.items())
-                raise ValueError(
-                    f"{option} would have no effect here: it needs {needs or 'cma_groups'}"
-                )
+                message = f"{option} would have no effect here: it needs {needs or 'cma_groups'}"
+                if option not in ONCE_USED.get(self.name, ()):
+                    raise ValueError(message)
+                checks.warn(message)
         return changed
 
     @cached_property
