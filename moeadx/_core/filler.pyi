@@ -9,6 +9,4 @@ NAMES: tuple[str, ...]
 
 @final
 class Filler(Proposer):
-    def __init__(
-        self, issuer: Issuer, subproblems: Subproblems, archive: Archive, horizon: int
-    ) -> None: ...
+    def __init__(self, issuer: Issuer, subproblems: Subproblems, archive: Archive) -> None: ...

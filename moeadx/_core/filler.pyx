@@ -37,7 +37,7 @@ cdef enum:
     NEIGHBOR_PLACES = 12
 
 # The most that the filler's share can be grows with the run: early detail is soon dominated.
-cdef double LEAST_SHARE = 0.01, MOST_AT_FIRST = 0.3, MOST_AT_LAST = 0.9
+cdef double LEAST_SHARE = 0.01, MOST_AT_FIRST = 0.3, MOST_AT_LAST = 0.9, RIPE_GENERATIONS = 400.0
 cdef double SATURATED = 5e-3  # below this mean gain the front is dense, and the share fades
 cdef double SHARE_RATE = 0.005, MOVE_RATE = 0.02, MOVE_FLOOR = 0.08
 cdef double TWINS = 1e-10  # members within this squared distance are not neighbours
@@ -56,18 +56,18 @@ cdef class Filler(Proposer):
     cdef Subproblems subproblems
     cdef mx_rng* rng
     cdef int n_obj
-    cdef double horizon
+    cdef double ripe  # the id from which its share may be largest
     cdef double* move_gains
     cdef double* gains  # the others', and its own
     cdef double* debt  # designs that it is owed
     cdef double* leaps  # lengths of one-variable steps that dominated their parent, newest first
     cdef int64_t* admitted  # the archive's count, after the last outcome
 
-    def __init__(self, Issuer issuer, Subproblems subproblems, Archive archive, horizon):
+    def __init__(self, Issuer issuer, Subproblems subproblems, Archive archive):
         Proposer.__init__(self, issuer, NAMES)
         self.codec, self.archive, self.subproblems = issuer.codec, archive, subproblems
         self.part, self.rng = "fill", self.store.rng
-        self.n_obj, self.horizon = subproblems.n_obj, horizon
+        self.n_obj, self.ripe = subproblems.n_obj, RIPE_GENERATIONS * subproblems.size
         self.move_gains = self.store.doubles("fill.move_gains", N_MOVES, 0.03)
         self.gains = self.store.doubles("fill.gains", 2, 0.03)
         self.debt = self.store.doubles("fill.debt", 1)
@@ -82,7 +82,7 @@ cdef class Filler(Proposer):
         return self.breed(x, ticket) if self.archive.violation[0] == 0.0 else 0
 
     cdef double share(self) noexcept nogil:
-        cdef double own = self.gains[1], progress = mx_min(self.issuer.issued / self.horizon, 1.0)
+        cdef double own = self.gains[1], progress = mx_min(self.issuer.issued / self.ripe, 1.0)
         cdef double most = MOST_AT_FIRST + (MOST_AT_LAST - MOST_AT_FIRST) * progress
         most *= mx_min(own / SATURATED, 1.0)
         return mx_max(most * own / (own + self.gains[0]), LEAST_SHARE)

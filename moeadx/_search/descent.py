@@ -6,9 +6,9 @@ from moeadx._core.descent import Descent
 
 from .parts import Parts
 
-FEWEST_GRADIENTS = 10  # that the budget must pay for
 MOST_CONSTRAINTS = 50  # a step takes time in proportion to their square
-WAIT = 5  # generations, in which the other proposers show what they gain
+# The other proposers show first what they gain; and a budget this short has no use for gradients.
+WAIT_GENERATIONS, WAIT_GRADIENTS = 5, 4
 # BFGS pairs: fewer with thousands of variables, so that they hold about this many numbers.
 MOST_PAIRS, FEWEST_PAIRS, PAIR_NUMBERS = 40, 5, 40_000
 
@@ -20,7 +20,7 @@ def build(parts: Parts) -> Descent | None:
         settings.algorithm.local_search
         and settings.algorithm.scalarization.startswith("tchebycheff")
         and not settings.noisy
-        and 0 < FEWEST_GRADIENTS * len(reals) <= settings.horizon
+        and len(reals)
         and parts.shape.n_eq == 0
         and parts.shape.n_ineq <= MOST_CONSTRAINTS
     ):
@@ -30,6 +30,6 @@ def build(parts: Parts) -> Descent | None:
         parts.judge,
         parts.subproblems,
         reals,
-        wait=WAIT * parts.subproblems.size,
+        wait=max(WAIT_GENERATIONS * parts.subproblems.size, WAIT_GRADIENTS * len(reals)),
         memory=min(max(PAIR_NUMBERS // len(reals), FEWEST_PAIRS), MOST_PAIRS),
     )

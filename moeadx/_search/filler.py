@@ -9,4 +9,4 @@ from .parts import Parts
 def build(parts: Parts) -> Filler | None:
     if not sizing.fills_front(parts.settings) or parts.issuer.codec.n_free == 0:
         return None
-    return Filler(parts.issuer, parts.subproblems, parts.archive, parts.settings.horizon)
+    return Filler(parts.issuer, parts.subproblems, parts.archive)
