@@ -5,6 +5,7 @@ import numpy as np
 from moeadx._core.descent import Descent
 
 from .parts import Parts
+from .sizing import FEW_OBJECTIVES
 
 MOST_CONSTRAINTS = 50  # a step takes time in proportion to their square
 # The other proposers show first what they gain; and a budget this short has no use for gradients.
@@ -21,6 +22,7 @@ def build(parts: Parts) -> Descent | None:
         and settings.algorithm.scalarization.startswith("tchebycheff")
         and not settings.noisy
         and len(reals)
+        and parts.shape.n_obj <= FEW_OBJECTIVES
         and parts.shape.n_eq == 0
         and parts.shape.n_ineq <= MOST_CONSTRAINTS
     ):

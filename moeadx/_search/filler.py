@@ -7,6 +7,6 @@ from .parts import Parts
 
 
 def build(parts: Parts) -> Filler | None:
-    if not sizing.fills_front(parts.settings) or parts.issuer.codec.n_free == 0:
+    if not sizing.fills_front(parts.settings, parts.shape.n_obj) or parts.issuer.codec.n_free == 0:
         return None
     return Filler(parts.issuer, parts.subproblems, parts.archive)

@@ -3,17 +3,19 @@
 from moeadx._model.settings import Settings
 
 USUAL_FRONT = 100
+# With more, most designs are non-dominated, and the archive's members make poor parents.
+FEW_OBJECTIVES = 5
 
 
-def fills_front(settings: Settings) -> bool:
-    return settings.algorithm.fill_front and settings.algorithm.archive
+def fills_front(settings: Settings, n_obj: int) -> bool:
+    return settings.algorithm.fill_front and settings.algorithm.archive and n_obj <= FEW_OBJECTIVES
 
 
 def population(settings: Settings, n_obj: int) -> int:
     """The number of subproblems; a small budget needs few, to get enough generations."""
     if settings.pop_size is not None:
         return settings.pop_size
-    if fills_front(settings):
+    if fills_front(settings, n_obj):
         # The population only has to find the front: the archive holds the detail.
         generations = 200 + 25 * settings.variables.count
         return max(min(settings.horizon // generations, 300), 12, 3 * n_obj)
@@ -24,7 +26,7 @@ def population(settings: Settings, n_obj: int) -> int:
 
 def front_size(settings: Settings, size: int) -> int:
     """The most designs in the result's front, with `size` subproblems."""
-    if settings.pop_size is None and fills_front(settings):
+    if settings.pop_size is None and settings.algorithm.fill_front:
         return max(size, USUAL_FRONT)
     return size
 
