@@ -3,7 +3,6 @@
 cimport cython
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.stdint cimport int64_t
-from libc.string cimport memcpy
 
 from .codec cimport Codec
 from .issuer cimport Issuer
