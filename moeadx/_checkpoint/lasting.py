@@ -54,7 +54,7 @@ def _fill_archive(search: Search, engine: Engine, table: Table, is_fresh: bool) 
 
 
 def _fill_history(search: Search, engine: Engine, kept: Arrays, operators: list[str]) -> None:
-    """The tallies go by name; an operator that is gone loses its own."""
+    """The tallies go by name."""
     arrays, nfev = search.store.arrays, kept["history.nfev"]
     count = len(nfev)
     if count == 0:

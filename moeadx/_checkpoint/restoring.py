@@ -90,7 +90,8 @@ def _restore(contents: file.Contents, settings: Settings, rules: Rules) -> tuple
         )
         replanned = settings.horizon != header["settings"]["max_evals"]
         suited = sizing.population(settings, shape.n_obj)
-        engine = search.build(shape, max(size, suited) if replanned else size)
+        former = tuple(map(str, header["operators"]))
+        engine = search.build(shape, max(size, suited) if replanned else size, former)
         same_plan &= search.pop_size == size and list(engine.operators) == header["operators"]
     fresh = _fill_parts(search.store, state, same_plan)
     expect_rows("pending.x", kept["pending.x"], search)

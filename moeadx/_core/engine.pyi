@@ -52,6 +52,7 @@ class Engine:
         replacement: Replacement,
         archive: Archive,
         supervisor: Supervisor,
+        former_operators: tuple[str, ...] = ...,
     ) -> None: ...
     def run(
         self, objective: Objective, batch: Batch, pause: int, budget: int, seconds: float

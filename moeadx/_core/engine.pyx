@@ -88,7 +88,7 @@ cdef class Engine:
 
     def __init__(
         self, *, Judge judge, Subproblems subproblems, Allocation allocation, OperatorPool pool,
-        proposers, Replacement replacement, Archive archive, supervisor,
+        proposers, Replacement replacement, Archive archive, supervisor, former_operators=(),
     ):
         cdef Proposer proposer
         cdef int i
@@ -103,6 +103,8 @@ cdef class Engine:
             proposer = <Proposer?>self.proposers[i]
             self.asked[i], proposer.first = <void*>proposer, len(self.operators)
             self.operators += proposer.names
+        # An older release's operators keep their tallies.
+        self.operators += tuple([name for name in former_operators if name not in self.operators])
         self.history = History(subproblems, archive, len(self.operators))
         self.review_due = self.store.counters("engine.review_due", 1)
         self.scratch = self.store.doubles(None, self.codec.width)

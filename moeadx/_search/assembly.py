@@ -173,6 +173,7 @@ def build_engine(
     domain: Domain,
     rng: np.random.Generator,
     issuer: Issuer,
+    former_operators: tuple[str, ...] = (),
 ) -> Engine:
     """Draws no random numbers, so it may come before or after the first designs."""
     algorithm, store, width = settings.algorithm, issuer.codec.store, issuer.codec.width
@@ -208,4 +209,5 @@ def build_engine(
         replacement=build_replacement(algorithm, subproblems, issuer, settings.horizon),
         archive=archive,
         supervisor=Supervisor(parts, pool.mating),
+        former_operators=former_operators,
     )

@@ -75,12 +75,14 @@ class Search:
         assembly.check_memory(self.settings, shape, size)
         return size
 
-    def build(self, shape: Shape, size: int | None = None) -> Engine:
+    def build(
+        self, shape: Shape, size: int | None = None, former_operators: tuple[str, ...] = ()
+    ) -> Engine:
         """Checks first, so that a refusal leaves the search as it was."""
         self.settings.signs(checks.objective_count(shape.n_obj))
         size = self._check_size(shape, size)
         engine = assembly.build_engine(
-            self.settings, shape, size, self.domain, self.rng, self.issuer
+            self.settings, shape, size, self.domain, self.rng, self.issuer, former_operators
         )
         engine.nfev = engine.n_failed = self.early_failures
         engine.warm_designs = self.warm_designs
