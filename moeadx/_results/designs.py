@@ -48,7 +48,8 @@ class Design:
     def __repr__(self) -> str:
         variables = self.design if isinstance(self.design, Mapping) else {"x": self.x}
         outputs = self.outputs
-        if not (self.data is None or isinstance(self.data, dict)):
+        is_in_outputs = isinstance(self.data, dict) and self.data.keys() <= outputs.keys()
+        if not (self.data is None or is_in_outputs):
             outputs = outputs | {"data": self.data}
         width = max(len(str(name)) for name in [*variables, *outputs])
         lines = ["Design" if self.feasible else "Design (not feasible)"]
@@ -56,7 +57,7 @@ class Design:
         lines.append("Outputs")
         for name, value in outputs.items():
             aim = f"  ({self._aims[name]})" if name in self._aims else ""
-            lines.append(f"  {name!s:{width}}  {_printed(value):{10 * bool(aim) or ''}}{aim}")
+            lines.append(f"  {name!s:{width}}  {_printed(value):{11 * bool(aim) or ''}}{aim}")
         return "\n".join(lines)
 
 
