@@ -64,7 +64,7 @@ function drawFront(element, { kept, dropped, chosen, x, y, colour, describe }) {
       colorscale: RAMP.map((shade, k) => [k / (RAMP.length - 1), shade]),
       cmin: colour.low,
       cmax: colour.high,
-      colorbar: { ...ticksOf(colour), title: { text: caption(colour), side: "right" }, thickness: 12 },
+      colorbar: { ...ticksOf(colour), title: { text: caption(colour), side: "right" }, thickness: 12, exponentformat: "e" },
     };
     traces.splice(0, RAMP.length, points(rows, shades));
   }
@@ -124,7 +124,7 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
     mode: "markers+text",
     x: ticks.map(([k]) => k),
     y: ticks.map(([, share]) => share),
-    text: ticks.map(([, , text]) => plain(text, 14)),
+    text: ticks.map(([, , text]) => plain(text, 20)),
     textposition: "middle left",
     textfont: { size: 11, shadow: "0 0 2px white, 0 0 2px white, 0 0 3px white, 0 0 3px white" },
     marker: { size: 4, color: FONT.color },
@@ -140,7 +140,7 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
     labels,
   ];
   const bottom = axes.some((axis) => axis.hasAbsent) ? ABSENT_SHARE : 0;
-  const title = (axis) => (axis.role === "objective" ? `<b>${plain(axis.name, 14)}</b>` : plain(axis.name, 14));
+  const title = (axis) => (axis.role === "objective" ? `<b>${plain(axis.name, 18)}</b>` : plain(axis.name, 18));
   const layout = {
     font: FONT,
     margin: { l: 30, r: 10, t: 40, b: 4 },
@@ -159,7 +159,8 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
     selectdirection: "d",
     hovermode: "closest",
   };
-  element.style.minWidth = `${76 * axes.length}px`;
+  const letters = most([...ticks.map(([, , text]) => text.length), ...axes.map((axis) => axis.name.length)]);
+  element.style.minWidth = `${Math.min(Math.max(8 * letters, 76), 140) * axes.length}px`;
   return Plotly.react(element, traces, layout, { ...CONFIG, displayModeBar: false });
 }
 

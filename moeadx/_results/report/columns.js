@@ -60,7 +60,7 @@ class Column {
   }
 
   placeAt(share) {
-    return this.low * (1 - share) + this.high * share;
+    return this.low === this.high ? this.low : this.low * (1 - share) + this.high * share;
   }
 
   format(value, digits = 5) {
