@@ -14,6 +14,7 @@ C_SOURCES = {
     "archive": ["front/*.c"],
     "problems": ["problems/*.c"],
     "polytope": ["polytope/*.c"],
+    "jacobians": ["polytope/projection.c"],
     "engine": ["clock.c"],
 }
 # Free-threaded interpreters have no stable ABI.

@@ -24,7 +24,7 @@ from .migrations import migrated
 MUCH_LARGER = 2
 LARGEST_COUNT = 2**60
 # Their state means the same under any algorithm.
-INDEPENDENT_PARTS = {"rng", "repeats", "archive"}
+INDEPENDENT_PARTS = {"rng", "repeats", "archive", "noise"}
 
 
 def restore(
@@ -102,7 +102,7 @@ def _restore(contents: file.Contents, settings: Settings, rules: Rules) -> tuple
         n_incumbents = lasting.fill(search, engine, kept, header, fresh)
         engine.resume(n_incumbents, bool(fresh - INDEPENDENT_PARTS))
         for proposer in engine.proposers:
-            if not same_plan or proposer.part in fresh:
+            if proposer.part in fresh or not (same_plan or proposer.part in INDEPENDENT_PARTS):
                 engine.recall(proposer)
         if not fresh:
             tickets = _saved_tickets(engine, state, tickets)

@@ -126,13 +126,17 @@ cdef class Engine:
         if not started:
             return self.issuer.draw(x, ticket)
         ticket.subproblem = next_subproblem(self.allocation)
-        if self.subproblems.n_outside:  # a failed design has nothing to pass on
-            if self.subproblems.rows.violation[ticket.subproblem] == INFINITY:
-                return self.issuer.draw(x, ticket)
+        if self.subproblems.n_outside and self.is_barren(ticket.subproblem):
+            return self.issuer.draw(x, ticket)
         for i in range(self.n_proposers):
             if (<Proposer>self.asked[i]).claim(x, ticket):
                 return True
         return self.pool.breed(x, ticket)
+
+    cdef bint is_barren(self, int subproblem) noexcept nogil:
+        """A failed design has nothing to pass on, unless its constraints give a lead."""
+        cdef Design parent = self.subproblems.rows.at(subproblem)
+        return parent.violation == INFINITY and self.judge.shortfall_of(parent.g) == INFINITY
 
     cdef inline int accept_one(
         self, double* x, const Ticket* ticket, bint counted, int n_obj
@@ -160,6 +164,8 @@ cdef class Engine:
                 else:
                     reward = self.replacement.offer(&design, pool_of(self.mating, ticket))
                 self.archive.offer(&design, reward > 0.0, n_obj)
+            elif self.subproblems.n_outside:
+                reward = self.judge.offer_failed(&design, self.subproblems.rows, self.filled)
             self.credit(&design, ticket, reward)
         if self.nfev >= self.history.due[0]:
             self.history.record(self.nfev)

@@ -6,10 +6,16 @@ from .native cimport Ticket
 from .repeats cimport Repeats
 
 
+# Moves a row within its bounds, before the codec makes it valid.
+cdef class Steering:
+    cdef void steer(self, double* x, const Ticket* ticket) noexcept nogil
+
+
 @cython.final
 cdef class Issuer:
     cdef readonly Codec codec
     cdef readonly Repeats repeats  # None if designs may repeat
+    cdef Steering steering  # or None; whoever sets it clears `takes_anything`
     cdef int n_seeds
     cdef double* seeds
     cdef int seeds_used
@@ -35,7 +41,10 @@ cdef class Issuer:
         self.issued += 1
 
     cdef inline int issue(self, double* x, Ticket* ticket) except -1 nogil:
-        if not self.takes_anything and not self.make_new(x):
-            return False
+        if not self.takes_anything:
+            if self.steering is not None:
+                self.steering.steer(x, ticket)
+            if not self.make_new(x):
+                return False
         self.number(ticket)
         return True

@@ -1,8 +1,13 @@
 from typing import final
 
+from typing_extensions import disjoint_base
+
 from . import Floats, Tickets
 from .codec import Codec
 from .repeats import Repeats
+
+@disjoint_base
+class Steering: ...
 
 @final
 class Issuer:

@@ -18,6 +18,11 @@ cdef enum:
     MOST_REFUSALS = 50000  # in a row
 
 
+cdef class Steering:
+    cdef void steer(self, double* x, const Ticket* ticket) noexcept nogil:
+        pass
+
+
 @cython.final
 cdef class Issuer:
     """`seeds` are issued first."""

@@ -3,6 +3,7 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from .native cimport Design
+from .rows cimport Rows
 from .store cimport Store
 
 
@@ -19,6 +20,9 @@ cdef class Judge:
     cdef double* weights
 
     cdef double violation_of(self, const double* g) noexcept nogil
+    # For failed designs, whose constraints may still have values.
+    cdef double shortfall_of(self, const double* g) noexcept nogil
+    cdef double offer_failed(self, const Design* design, Rows population, int size) noexcept nogil
 
     cdef inline Design read(self, double* x, int64_t id, int n_obj) noexcept nogil:
         """The design with the `given` values, which become minimised objectives."""

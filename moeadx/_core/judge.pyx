@@ -1,8 +1,12 @@
 """From the user's values to the engine's: minimised objectives and one violation."""
 
 cimport cython
+from libc.math cimport isfinite
 
 from .native cimport mx_clip, mx_max
+from .store cimport address
+
+import numpy as np
 
 
 @cython.final
@@ -32,3 +36,38 @@ cdef class Judge:
             if excess > 0.0:
                 total += mx_clip(excess * self.weights[k], 1e-300, 1e300)
         return total
+
+    def violations(self, G):
+        """For rows of finite constraint values."""
+        G, found = np.ascontiguousarray(G, np.float64), np.zeros(len(G))
+        cdef Py_ssize_t row, count = len(G)
+        cdef const double* g = <double*>address(G, np.float64, count * self.n_con)
+        cdef double* out = <double*>address(found, np.float64, count)
+        for row in range(count):
+            out[row] = self.violation_of(g + row * self.n_con)
+        return found
+
+    cdef double shortfall_of(self, const double* g) noexcept nogil:
+        """The violation, if the known values show one. Otherwise they give no lead: infinity."""
+        cdef double violation = self.violation_of(g)
+        cdef int k, unknown = 0
+        for k in range(self.n_con):
+            unknown += not isfinite(g[k])
+        if violation == 0.0:
+            return INFINITY
+        # A model may stop at the first broken constraint: getting further counts for most.
+        return 1e200 * (unknown + violation / (1.0 + violation)) if unknown else violation
+
+    cdef double offer_failed(self, const Design* design, Rows population, int size) noexcept nogil:
+        """It replaces the failed incumbent that falls shortest. Returns the relative gain."""
+        cdef int j, worst = -1
+        cdef double other, own = self.shortfall_of(design.g), most = own
+        for j in range(size if own < INFINITY else 0):
+            if population.violation[j] == INFINITY:
+                other = self.shortfall_of(population.at(j).g)
+                if other > most:
+                    worst, most = j, other
+        if worst < 0:
+            return 0.0
+        population.put(worst, design)
+        return 1.0 - own / most

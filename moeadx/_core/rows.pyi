@@ -1,7 +1,7 @@
 from typing import final
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import Floats
 from .store import Store
@@ -16,3 +16,4 @@ class Rows:
     def __init__(
         self, store: Store, name: str | None, count: int, width: int, n_obj: int, n_con: int
     ) -> None: ...
+    def assign(self, places: ArrayLike, source: Rows, rows: ArrayLike) -> None: ...

@@ -36,3 +36,8 @@ cdef class Rows:
     @property
     def ids(self):
         return self.store.view(self.id)
+
+    def assign(self, places, Rows source not None, rows):
+        """Copies those rows of `source`, which may be this table, to these places."""
+        for column in "X", "F", "G", "violations", "ids":
+            getattr(self, column)[places] = getattr(source, column)[rows]

@@ -33,6 +33,7 @@ class Script(Protocol):
 
 @final
 class Scripted(Proposer):
+    script: Script
     def __init__(
         self,
         issuer: Issuer,

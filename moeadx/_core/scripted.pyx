@@ -20,7 +20,8 @@ cdef class Scripted(Proposer):
     With `own_only` it sees no outcomes but its own. With `repeats` its designs go out as they are.
     """
 
-    cdef object script, seen
+    cdef readonly object script
+    cdef object seen
     cdef Share share
     cdef bint own_only, repeats
     cdef int n_obj, n_con

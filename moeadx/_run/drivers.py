@@ -89,7 +89,7 @@ class Driver:
             elif (
                 is_direct
                 and self._search.engine
-                and not (self._calls or self._ledger.has_unclaimed)
+                and not (self._calls or self._ledger.has_unclaimed or self._search.is_guessing)
             ):
                 self._run_engine()
             else:

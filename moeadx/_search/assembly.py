@@ -199,15 +199,15 @@ def build_engine(
     limit = sizing.archive_limit(size)
     archive = Archive(store, limit, width, judge.n_obj, shape.n_con, not algorithm.archive)
     parts = Parts(settings, shape, domain, rng, store, issuer, judge, subproblems, archive)
-    pool = build_pool(parts)
+    pool, proposers = build_pool(parts), build_proposers(parts)
     return Engine(
         judge=judge,
         subproblems=subproblems,
         allocation=build_allocation(algorithm, subproblems, weights),
         pool=pool,
-        proposers=build_proposers(parts),
+        proposers=proposers,
         replacement=build_replacement(algorithm, subproblems, issuer, settings.horizon),
         archive=archive,
-        supervisor=Supervisor(parts, pool.mating),
         former_operators=former_operators,
+        supervisor=Supervisor(parts, pool.mating, proposers),
     )

@@ -18,7 +18,12 @@ MOST_LEVELS = 32  # of an integer that counts as small
 
 def repeat_slots(settings: Settings) -> int:
     """Room for the hashes of issued designs. The papers' algorithms allow real-valued repeats."""
-    if settings.variables.is_discrete:
+    variables = settings.variables
+    if settings.noisy and variables.is_discrete:
+        levels = np.where(variables.integral, variables.high - variables.low + 1, np.inf)
+        if np.log(levels[variables.low < variables.high]).sum() < np.log(4 * settings.horizon):
+            return 0  # running out of new designs must not end the measuring
+    if variables.is_discrete:
         return min(max(2 ** (2 * settings.horizon).bit_length(), 2**16), 2**22)
     return 2**13 if settings.algorithm.avoid_repeats else 0
 

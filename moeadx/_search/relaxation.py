@@ -4,6 +4,7 @@ import numpy as np
 
 from moeadx._core import Floats
 
+from . import newton
 from .parts import Parts
 from .scaling import invertible
 
@@ -12,21 +13,24 @@ EVEN_ARE_STRICT_AT, ODD_TIGHTEN_FROM = 0.25, 0.4
 # Tolerance falls as this power of the time left, so most time goes to small violations.
 POWER = 5
 ANY_VIOLATION = 1e305  # but not the infinity of a failed design
-# With equalities: the phase is longer, and even and odd subproblems tighten by these decades.
+# With equalities and no Newton's method the phase is longer, and even and odd subproblems tighten
+# by these decades.
 STRETCH, LONGEST, DECADES = 2, 0.9, (4, 2)
 
 
 def constraint_weights(G: Floats) -> list[float]:
     """One over each constraint's typical violation in the first population."""
-    sizes = (np.abs(g[g > 0] if (g > 0).any() else g) for g in G.T)
+    known = (g[np.isfinite(g)] if np.isfinite(g).any() else np.ones(1) for g in G.T)
+    sizes = (np.abs(g[g > 0] if (g > 0).any() else g) for g in known)
     return [float(1 / invertible(2 * np.median(size / 2) or 1.0)) for size in sizes]
 
 
 class Relaxation:
     def __init__(self, parts: Parts) -> None:
-        self._has_equalities, self._tolerance = parts.shape.n_eq > 0, parts.subproblems.tolerances
+        self._tolerance = parts.subproblems.tolerances
+        self._needs_band = newton.hides_equalities(parts) and not newton.is_used(parts)
         share = parts.settings.algorithm.relaxation
-        share = min(STRETCH * share, LONGEST) if self._has_equalities else share
+        share = min(STRETCH * share, LONGEST) if self._needs_band else share
         self._length = parts.settings.horizon * share
         self._starts = parts.store.add("relaxation.starts", 2)  # even, odd; zero until known
 
@@ -34,7 +38,7 @@ class Relaxation:
         elapsed = min(nfev / self._length, 1.0) if self._length else 1.0
         if self._starts[0] == 0:
             self._starts[0] = invertible(np.quantile(violations, 0.5))
-        if self._has_equalities:
+        if self._needs_band:
             self._narrow_band(elapsed)
         else:
             self._push_and_pull(elapsed, violations)

@@ -16,8 +16,9 @@ from moeadx._model.domain import Domain, Rules
 from moeadx._model.outcome import Outcome, given_outcome
 from moeadx._model.settings import Settings, Shape
 
-from . import assembly, sizing
+from . import assembly, samples, sizing
 from .codec import build_issuer
+from .noise import resampling_among
 from .start import starting_rows
 
 Proposals = tuple[Floats, Tickets]  # the designs are padded to the engine's width
@@ -124,16 +125,39 @@ class Search:
         return given_outcome(names, values, X, self.settings, self.domain.constraints)
 
     def widened(self, outcome: Outcome | None) -> Outcome | None:
-        """NaN for objectives that were left out; None while their number is not known."""
+        """NaN for objectives that were left out; None while their number is not known.
+
+        But constraint values can lead the search, so with those an engine is built on a guess.
+        """
         if outcome is None or outcome.objectives.shape[1]:
             return outcome
         if (n_obj := self.shape.n_obj if self.shape else self.settings.n_obj) is None:
-            return None
+            if not np.isfinite(np.hstack(outcome[1:3])).any():
+                return None
+            maximize, self.notes["is_guessing"] = self.settings.maximize, True
+            n_obj = len(maximize) if isinstance(maximize, list) else 2
         return outcome._replace(objectives=np.full((len(outcome.objectives), n_obj), np.nan))
+
+    @property
+    def is_guessing(self) -> bool:
+        """Whether the engine may yet be replaced, by one for another number of objectives."""
+        return bool(self.notes.get("is_guessing"))
+
+    def _rebuild(self, shape: Shape) -> None:
+        """The new engine starts from the old one's population, all of which failed."""
+        assert self.engine is not None
+        old, count = self.engine.subproblems.rows, self.engine.n_incumbents
+        self.early_failures, self.notes["rebuilt_at"] = self.nfev, self.issuer.next_id
+        values = np.hstack([np.full((count, shape.n_obj), np.nan), old.G[:count]])
+        self.build(shape).accept(old.X[:count], plain_tickets(old.ids[:count]), values, False)
 
     def expect(self, outcome: Outcome) -> Engine:
         """Refuses an outcome of another shape than the first, which builds the engine."""
         shape = Shape(*(part.shape[1] for part in outcome[:3]))
+        if self.is_guessing and self.shape is not None and shape[1:] == self.shape[1:]:
+            if shape != self.shape:
+                self._rebuild(shape)
+            self.notes["is_guessing"] = bool(np.isnan(outcome.objectives).all())
         expected = self.shape or shape._replace(n_obj=self.settings.n_obj or shape.n_obj)
         if shape != expected:
             raise ValueError(
@@ -149,7 +173,8 @@ class Search:
             return np.full((len(ids), sum(self.shape or ())), np.nan)
         engine = self.expect(outcome)
         if outcome.data is not None:
-            if len(self.side_data) > 4 * self.pop_size + 2 * len(engine.archive.members):
+            room = 4 * self.pop_size + 2 * len(engine.archive.members)
+            if len(self.side_data) > room + 2 * samples.CAPACITY * self.settings.noisy:
                 self.side_data = self.kept_side_data()
             self.side_data.update(zip(map(int, ids), outcome.data, strict=True))
         return np.hstack(outcome[:3]) if engine.judge.n_con else outcome.objectives
@@ -161,6 +186,9 @@ class Search:
         if self.engine is None:
             self.early_failures += len(X) * counted
         else:
+            if isinstance(rebuilt_at := self.notes.get("rebuilt_at"), int):
+                is_old = tickets["id"] < rebuilt_at
+                tickets = np.where(is_old, plain_tickets(tickets["id"]), tickets)
             self.engine.accept(X, tickets, np.ascontiguousarray(values), counted)
 
     def adopt(self, X: Floats, outcome: Outcome | None, counted: bool = False) -> None:
@@ -178,5 +206,7 @@ class Search:
             return {}
         archive, children = self.engine.archive, self.engine.replacement.children
         held = [self.engine.subproblems.rows.ids, archive.rows.ids[archive.members]]
+        if (resampling := resampling_among(self.engine.proposers)) is not None:
+            held.append(resampling.samples.means.ids)
         ids = np.concatenate(held if children is None else [*held, children.ids]).tolist()
         return {key: self.side_data[key] for key in ids if key in self.side_data}

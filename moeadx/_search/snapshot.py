@@ -16,6 +16,7 @@ from moeadx._results.terms import Terms
 from moeadx.problems import Problem
 
 from . import sizing
+from .noise import resampling_among
 from .search import Search
 
 
@@ -81,6 +82,11 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         candidates = _designs(
             search, terms, (archive.rows, archived), (incumbents, alive & (violation == least))
         )
+        if (resampling := resampling_among(search.engine.proposers)) is not None:
+            means, trusted = resampling.samples.means, resampling.trusted()
+            if len(trusted):
+                candidates = _designs(search, terms, (means, trusted))
+                least = means.violations[trusted[0]]
         history, limit = _history(search.engine, terms.signs), archive.limit
     return Result(
         population,

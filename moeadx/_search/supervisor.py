@@ -4,21 +4,25 @@ import numpy as np
 
 from moeadx._core import Floats
 from moeadx._core.mating import Mating
+from moeadx._core.proposer import Proposer
 from moeadx._results import front
 
+from .noise import resampling_among
 from .parts import Parts
 from .relaxation import Relaxation, constraint_weights
 from .scaling import Scaling
+from .weights import Adaptation
 
 NEVER = 2**60
 NO_SAY = 1e-200  # as an objective's inverse scale
 # Reviews thin out: the next comes when the run is longer by 1 / this.
 REVIEW_SPACING = 6
 REVIEWS_WITH_CONSTRAINTS = 50  # at least, over the budget
+LONGEST_WITH_NOISE = 100  # evaluations between reviews
 
 
 class Supervisor:
-    def __init__(self, parts: Parts, mating: Mating) -> None:
+    def __init__(self, parts: Parts, mating: Mating, proposers: list[Proposer]) -> None:
         self._subproblems, self._archive, self._judge = (
             parts.subproblems,
             parts.archive,
@@ -26,6 +30,7 @@ class Supervisor:
         )
         self._horizon, self._constrained = parts.settings.horizon, parts.shape.n_con > 0
         self._scaling, self._relaxation = Scaling(parts), Relaxation(parts)
+        self._adaptation, self._resampling = Adaptation(parts, mating), resampling_among(proposers)
         self._is_rounding = parts.store.add_whole("rounding.objectives", parts.judge.n_obj, 0, 1)
 
     def calibrate(self) -> None:
@@ -34,7 +39,8 @@ class Supervisor:
         alive = population.violations < np.inf
         if alive.any():
             self._calibrate_scales(population.F[alive])
-            self._judge.constraint_weights[:] = constraint_weights(population.G[alive])
+        if self._constrained:
+            self._judge.constraint_weights[:] = constraint_weights(population.G)
 
     def review(self, nfev: int) -> int:
         """Returns the evaluation at which the next review is due."""
@@ -44,6 +50,9 @@ class Supervisor:
         if not alive.any():
             return nfev + size
         interval = nfev // REVIEW_SPACING
+        if self._resampling is not None:
+            self._resampling.review(nfev)
+            alive, interval = violation < np.inf, min(interval, LONGEST_WITH_NOISE)
         if self._constrained:
             self._relaxation.tighten(nfev, violation[alive])
             interval = min(interval, self._horizon // REVIEWS_WITH_CONSTRAINTS)
@@ -57,7 +66,11 @@ class Supervisor:
         self._subproblems.ideal_point[:] = ideal
         if self._scaling.active:
             self._follow_scales(F, ideal, nfev / size)
-        return nfev + max(interval, size) if self._scaling.active or self._constrained else NEVER
+        if self._adaptation.active:
+            self._adaptation.review(nfev)
+        elif not (self._scaling.active or self._constrained or self._resampling):
+            return NEVER
+        return nfev + max(interval, size)
 
     def _calibrate_scales(self, F: Floats) -> None:
         """Scaling would magnify an objective that varies only by rounding, so it gets no say."""

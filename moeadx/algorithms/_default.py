@@ -14,6 +14,8 @@ def auto(**options: Any) -> Algorithm:
         "auto",
         options,
         scaling="robust",
+        adaptive_weights=True,
+        newton=True,
         avoid_repeats=True,
         augmentation=1e-4,
         mating="uniform",

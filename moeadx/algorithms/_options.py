@@ -82,8 +82,12 @@ class Algorithm:
     least_weight: float = _option(1e-4, _between(1e-12, 1))
     augmentation: float = _option(0.0, _between(0, 1))
     weights: str = _option("uniform", _one_of("uniform", "reciprocal"))
+    adaptive_weights: bool = _option(
+        False, checks.flag, scalarization=["tchebycheff", "tchebycheff-divide", "pbi"]
+    )
     scaling: str = _option("guarded", _one_of("none", "guarded", "robust"))
     relaxation: float = _option(0.4, _between(0, 1))
+    newton: bool = _option(False, checks.flag)
     archive: bool = _option(True, checks.flag)
     avoid_repeats: bool = _option(False, checks.flag)
 
