@@ -4,13 +4,14 @@ from collections.abc import Callable
 
 from moeadx._core.proposer import Proposer
 
-from . import additive, cma, descent, filler, newton, noise
+from . import additive, cma, descent, filler, newton, noise, surrogates
 from .parts import Parts
 
 # In the order in which they are asked. A builder returns None for a search that it has no part in.
 BUILDERS: list[Callable[[Parts], Proposer | None]] = [
     noise.build,
     newton.build,
+    surrogates.build,
     descent.build,
     cma.build,
     additive.build_for_levels,

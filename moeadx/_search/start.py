@@ -8,6 +8,8 @@ from moeadx._core import Floats
 from moeadx._model.settings import Settings
 from moeadx._model.variables import Variables
 
+from . import surrogates
+
 
 def latin_hypercube(variables: Variables, rng: np.random.Generator, count: int) -> Floats:
     """`count` rows, with one in each of `count` equal slices of every variable's range."""
@@ -17,4 +19,7 @@ def latin_hypercube(variables: Variables, rng: np.random.Generator, count: int) 
 
 def starting_rows(settings: Settings, rng: np.random.Generator, n_given: int) -> Floats:
     """Rows to issue after the user's `n_given`. The rest of the first population is random."""
+    count = surrogates.start_size(settings) - n_given
+    if count > 0:
+        return latin_hypercube(settings.variables, rng, count)
     return np.empty((0, settings.variables.count))

@@ -31,6 +31,7 @@ def auto(**options: Any) -> Algorithm:
         bit_operators=True,
         local_search=True,
         fill_front=True,
+        surrogate="auto",
     )
 
 

@@ -1,0 +1,202 @@
+"""What a design adds to a front, and the choice of the candidates that add most.
+
+No member of a front dominates another, and it spans about 0 to 1. A point's *lead* is the additive
+epsilon by which it is ahead of the front, and is negative behind it. Its *room* in an objective is
+how much worse that one may get before the front dominates the point. Its *gain* is the geometric
+mean of the lead and the mean room: a length that follows the hypervolume it adds.
+"""
+
+cimport cython
+from libc.math cimport INFINITY, pow, sqrt
+from libc.string cimport memcpy
+
+from .codec cimport Codec
+from .native cimport MX_MAX_OBJECTIVES, mx_clip, mx_kernels, mx_max, mx_min
+from .points cimport Points
+from .store cimport address
+
+import numpy as np
+
+cdef double REFERENCE = 1.1, LEAST_ROOM = 0.1, LARGEST_LEAD = 1.0
+
+
+cdef inline void open_up(const double* point, int n_obj, double* record) noexcept nogil:
+    """A record is the lead, then each room; this one is against an empty front."""
+    cdef int k
+    record[0] = INFINITY
+    for k in range(n_obj):
+        record[1 + k] = mx_max(REFERENCE - point[k], LEAST_ROOM)
+
+
+cdef inline void meet(
+    const double* point, const double* member, int n_obj, double* record
+) noexcept nogil:
+    cdef int k, ahead = 0
+    cdef double lead = -INFINITY
+    for k in range(n_obj):
+        lead = mx_max(member[k] - point[k], lead)
+        ahead += member[k] > point[k]
+    record[0] = mx_min(lead, record[0])
+    if ahead == 1:
+        for k in range(n_obj):
+            if member[k] > point[k]:
+                record[1 + k] = mx_min(lead, record[1 + k])
+
+
+cdef void meet_all(
+    const double* point, const double* members, int count, int n_obj, double* record
+) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        meet(point, members + i * n_obj, n_obj, record)
+
+
+cdef inline int first_past(
+    const double* members, int count, double a, double b, const double* point
+) noexcept nogil:
+    """The first member with a (member[0] - point[0]) > b (member[1] - point[1]), by bisection."""
+    cdef int middle, low = 0
+    while low < count:
+        middle = (low + count) // 2
+        if a * (members[2 * middle] - point[0]) > b * (members[2 * middle + 1] - point[1]):
+            count = middle
+        else:
+            low = middle + 1
+    return low
+
+
+cdef void meet_front(
+    const double* point, const double* members, int count, int n_obj, double* record
+) noexcept nogil:
+    """With two objectives, only the members beside the point and on its diagonal matter."""
+    cdef int way, i, at
+    open_up(point, n_obj, record)
+    if n_obj != 2:
+        meet_all(point, members, count, n_obj, record)
+        return
+    for way in range(1, 4):
+        at = first_past(members, count, way & 1, way >> 1, point)
+        for i in range(max(at - 1, 0), min(at + 1, count)):
+            meet(point, members + 2 * i, 2, record)
+
+
+cdef object ordered(front):
+    return front[np.argsort(front[:, 0])]
+
+
+cdef double gain_of(const double* record, int n_obj) noexcept nogil:
+    cdef int k
+    cdef double volume = 1.0
+    if not record[0] > 0.0:
+        return record[0]
+    for k in range(n_obj):
+        volume *= record[1 + k]
+    return sqrt(mx_min(record[0], LARGEST_LEAD) * pow(volume, 1.0 / n_obj))
+
+
+cdef int objective_count(points) except -1:
+    if not 1 <= points.shape[1] <= MX_MAX_OBJECTIVES:
+        raise ValueError(f"expected 1 to {MX_MAX_OBJECTIVES} objectives, got {points.shape[1]}")
+    return points.shape[1]
+
+
+def gains(front, points, bint in_turn):
+    """Each point's gain, or its lead if that is negative. `in_turn`: each then joins the front."""
+    cdef int i, n_obj = objective_count(points), count = len(points), size = len(front)
+    front = ordered(front)
+    cdef double* members = <double*>address(front, np.float64, size * n_obj)
+    cdef double* given = <double*>address(points, np.float64, count * n_obj)
+    cdef double[MX_MAX_OBJECTIVES + 1] record
+    result = np.empty(count)
+    cdef double* out = <double*>address(result, np.float64, count)
+    for i in range(count):
+        meet_front(given + i * n_obj, members, size, n_obj, record)
+        if in_turn and record[0] > 0.0:
+            meet_all(given + i * n_obj, given, i, n_obj, record)
+        out[i] = gain_of(record, n_obj)
+    return result
+
+
+def choose(front, candidates, places, Points known not None, double gap, int count):
+    """Up to `count` candidates, each with the largest gain once those before it are in the front.
+
+    None has its row of `places` within `gap` of a known point or of another's.
+    """
+    cdef int i, j, best, n_obj = objective_count(candidates), size = len(candidates)
+    cdef int n_members = len(front), n_dim = known.n_dim, width = n_obj + 1, n_chosen = 0
+    front = ordered(front)
+    cdef double* members = <double*>address(front, np.float64, n_members * n_obj)
+    cdef double* point = <double*>address(candidates, np.float64, size * n_obj)
+    cdef double* place = <double*>address(places, np.float64, size * n_dim)
+    cdef double squares, apart
+    if size == 0:
+        return np.empty(0, np.int32)
+    count = min(max(count, 0), size)
+    records, values = np.empty((size, width)), np.full(size + 4, INFINITY)
+    whole = np.zeros(size + count, np.int32)
+    cdef double* record = <double*>address(records, np.float64, size * width)
+    cdef double* loss = <double*>address(values, np.float64, size + 4)
+    cdef int* met = <int*>address(whole, np.int32, size + count)
+    cdef int* chosen = met + size
+    for i in range(size):
+        meet_front(point + i * n_obj, members, n_members, n_obj, record + i * width)
+        loss[i] = mx_min(-gain_of(record + i * width, n_obj), INFINITY)
+    # Gains only shrink, so only the best candidate need meet those that were chosen since.
+    while n_chosen < count:
+        best = (<const mx_kernels*>known.kernels).argmin(loss, size)
+        if loss[best] == INFINITY:
+            break
+        if met[best] < n_chosen:
+            for i in range(met[best], n_chosen):
+                meet(point + best * n_obj, point + chosen[i] * n_obj, n_obj, record + best * width)
+            met[best] = n_chosen
+            loss[best] = mx_min(-gain_of(record + best * width, n_obj), INFINITY)
+            continue
+        loss[best] = INFINITY
+        apart = known.squares[known.measure(place + best * n_dim)]
+        for i in range(n_chosen):
+            squares = 0.0
+            for j in range(n_dim):
+                squares += (place[best * n_dim + j] - place[chosen[i] * n_dim + j]) ** 2
+            apart = mx_min(squares, apart)
+        if apart > gap * gap:
+            chosen[n_chosen] = best
+            n_chosen += 1
+    return whole[size:size + n_chosen]
+
+
+@cython.final
+cdef class Tube:
+    """The rows within `radii` of an anchor. `units` scale the columns, to find the nearest one."""
+
+    cdef Codec codec
+    cdef Points anchors
+    cdef object table
+    cdef double* radii
+
+    def __init__(self, Codec codec not None, anchors, units, radii):
+        self.codec, self.anchors = codec, Points(anchors * units)
+        self.table = np.vstack([radii, units, units, units, anchors])
+        self.radii = <double*>address(
+            self.table, np.float64, (4 + self.anchors.count) * codec.n_var
+        )
+
+    def confine(self, X):
+        """Moves each padded row into the tube, and makes it valid again, unless that is refused."""
+        cdef int _, j, n = self.codec.n_var
+        cdef double* x = <double*>address(X, np.float64, len(X) * self.codec.width)
+        cdef double* units = self.radii + n
+        cdef double* scaled = units + n
+        cdef double* before = scaled + n
+        cdef double* anchor
+        for _ in range(len(X)):
+            for j in range(n):
+                before[j], scaled[j] = x[j], x[j] * units[j]
+            anchor = before + (1 + self.anchors.measure(scaled)) * n
+            for j in range(n):
+                x[j] = mx_clip(x[j], anchor[j] - self.radii[j], anchor[j] + self.radii[j])
+                x[j] = mx_clip(x[j], self.codec.low[j], self.codec.high[j])
+            self.codec.make_valid(x)
+            if self.codec.excess(x) > 0.0:
+                memcpy(x, before, n * sizeof(double))
+            x += self.codec.width
