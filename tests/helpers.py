@@ -3,6 +3,8 @@ import numpy as np
 import moeadx
 
 BOUNDS = [(-2, 2), (-2, 2)]
+# Models would take most of each test's time; search/test_surrogates.py runs with them.
+WITHOUT_MODELS = moeadx.algorithms.auto(surrogate=None)
 
 
 def two_bowls(x):
@@ -15,7 +17,8 @@ def two_bowls_rows(X):
 
 
 def solve(fun=two_bowls, bounds=BOUNDS, **options):
-    return moeadx.minimize(fun, bounds, **{"pop_size": 20, "max_evals": 1500, "rng": 1, **options})
+    usual = {"algorithm": WITHOUT_MODELS, "pop_size": 20, "max_evals": 1500, "rng": 1}
+    return moeadx.minimize(fun, bounds, **{**usual, **options})
 
 
 def recording(fun):
