@@ -13,7 +13,8 @@ import moeadx
 
 @pytest.fixture(params=moeadx.algorithms.names())
 def algorithm(request):
-    return request.param
+    """With a small budget, plain `auto` would repeat `frugal`."""
+    return moeadx.algorithms.auto(surrogate=None) if request.param == "auto" else request.param
 
 
 @pytest.fixture(params=moeadx.cpu.targets())

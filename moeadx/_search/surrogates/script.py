@@ -13,9 +13,9 @@ from .rounds import Round, Workshop
 from .standing import Standing
 from .threads import one_thread
 
-# A round is one part in this many of the designs so far, so the effort for each design tapers.
-# A larger budget needs less care early on: the parts are for the budgets beside them.
-ROUND_PARTS, ROUND_BUDGETS = (16, 12, 10, 5.5), (100, 300, 1000, 10_000)
+# After these numbers of designs, a round adds these shares, so the effort for each design tapers.
+# The budget has no say: a longer run goes through the same rounds as a shorter one.
+ROUND_TIMES, ROUND_SHARES = (100, 500, 3000), (0.08, 0.12, 0.25)
 SHORTEST_ROUND, LONGEST_ROUND = 2, 1000
 PENDING = 256  # of the latest ids, for which designs that are still out are believed
 
@@ -27,8 +27,6 @@ class Surrogates:
         store, n_var = parts.store, parts.settings.variables.count
         self._start, self._rng, self._issuer = start, parts.rng, parts.issuer
         self._memory, self._shop = Memory(parts, len(ARMS)), Workshop(parts)
-        budget = np.log(parts.settings.horizon)
-        self._parts = float(np.interp(budget, np.log(ROUND_BUDGETS), ROUND_PARTS))
         # The turns of this round, the next one last.
         self._queue = store.add("surrogates.queue", (LONGEST_ROUND, n_var))
         self._arms = store.add_whole("surrogates.arms", LONGEST_ROUND, 0, OTHERS)
@@ -78,7 +76,8 @@ class Surrogates:
 
     def _plan(self) -> None:
         issued, standing = self._issuer.next_id, self._take_stock()
-        size = min(max(int(issued / self._parts), SHORTEST_ROUND), LONGEST_ROUND)
+        size = int(issued * np.interp(issued, ROUND_TIMES, ROUND_SHARES))
+        size = min(max(size, SHORTEST_ROUND), LONGEST_ROUND)
         counts = self._shop.bandit.allot(size, issued)
         if standing.failed.all():  # nothing to learn from
             counts[:] = 0
