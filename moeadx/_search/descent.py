@@ -4,12 +4,14 @@ import numpy as np
 
 from moeadx._core.descent import Descent
 
+from . import surrogates
 from .parts import Parts
 from .sizing import FEW_OBJECTIVES
 
 MOST_CONSTRAINTS = 50  # a step takes time in proportion to their square
 # The other proposers show first what they gain; and a budget this short has no use for gradients.
 WAIT_GENERATIONS, WAIT_GRADIENTS = 5, 4
+WAIT_FOR_MODELS = 500  # designs, during which those get more from each
 # BFGS pairs: fewer with thousands of variables, so that they hold about this many numbers.
 MOST_PAIRS, FEWEST_PAIRS, PAIR_NUMBERS = 40, 5, 40_000
 
@@ -27,11 +29,12 @@ def build(parts: Parts) -> Descent | None:
         and parts.shape.n_ineq <= MOST_CONSTRAINTS
     ):
         return None
+    wait = max(WAIT_GENERATIONS * parts.subproblems.size, WAIT_GRADIENTS * len(reals))
     return Descent(
         parts.issuer,
         parts.judge,
         parts.subproblems,
         reals,
-        wait=max(WAIT_GENERATIONS * parts.subproblems.size, WAIT_GRADIENTS * len(reals)),
+        wait=max(wait, WAIT_FOR_MODELS) if surrogates.start_size(settings) else wait,
         memory=min(max(PAIR_NUMBERS // len(reals), FEWEST_PAIRS), MOST_PAIRS),
     )

@@ -6,6 +6,7 @@ import moeadx
 from moeadx import Algorithm, algorithms
 
 
+@pytest.mark.parametrize("algorithm", algorithms.names())
 def test_algorithms_are_frozen_and_print_as_code(algorithm):
     chosen = algorithms.get(algorithm.upper())
     assert eval(repr(chosen), {"Algorithm": Algorithm}) == chosen and chosen.name == algorithm

@@ -73,8 +73,9 @@ def test_every_algorithm_survives_sigkill(python, spawn, tmp_path):
     for name in moeadx.algorithms.names():
         assert 0 < Optimizer.load(tmp_path / name).nfev < 3000
         options = {"algorithm": name, "pop_size": 20, "max_evals": 3000, "rng": 1}
-        resumed = moeadx.minimize(problem, checkpoint=tmp_path / name, **options)
-        assert_same(resumed, moeadx.minimize(problem, **options))
+        fun = problem.__call__ if name == "auto" else problem  # a built-in problem gets no models
+        resumed = moeadx.minimize(fun, problem.bounds, checkpoint=tmp_path / name, **options)
+        assert_same(resumed, moeadx.minimize(fun, problem.bounds, **options))
 
 
 def test_ask_tell_goes_on_in_a_new_process(python, tmp_path):

@@ -29,7 +29,8 @@ def test_every_algorithm_finds_the_front(algorithm):
     assert bowls_igd(result.F) < 0.04 and 10 < len(result.F) <= 20
     assert (np.diff(result.F[:, 0]) > 0).all()
     assert (result.F.min(axis=0) == two_bowls_rows(np.array(fun.calls)).min(axis=0)).all()
-    assert result.history.usage.sum() == result.history.nfev[-1] - 20
+    drawn = result.history.nfev[-1] - result.history.usage.sum()
+    assert drawn == 20 or (algorithm == "frugal" and drawn < 20)  # models start sooner
 
 
 def test_seeds_decide_the_run_and_global_state_is_left_alone():
