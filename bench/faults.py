@@ -115,6 +115,7 @@ def run(driver: str, seed: int, budget: int, scheduler: str) -> None:
     moeadx.minimize(
         bounds={"a": (-2, 2), "b": (-2, 2)},
         objectives=["near", "far"],
+        algorithm="auto" if seed % 2 == 0 else moeadx.algorithms.auto(surrogate=None),
         max_evals=budget,
         rng=seed,
         on_error="skip",

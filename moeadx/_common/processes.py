@@ -50,8 +50,11 @@ else:
         """A process group. Its leader kills it when a pipe from us closes, as it does if we die."""
 
         def __init__(self) -> None:
+            leader = ["/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0"]
+            if not os.path.exists(leader[0]):  # as in the barest containers
+                leader = [sys.executable, "-I", "-c", "import os; os.read(0, 1); os.kill(0, 9)"]
             self._leader = subprocess.Popen(
-                ["/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0"],
+                leader,
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,

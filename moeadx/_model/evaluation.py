@@ -118,7 +118,7 @@ class Evaluation:
 
     def read(self, output: Any, count: int = 1) -> Outcome | Failure:
         output, extra = output if self.constraints else (output, None)
-        if output is None:
+        if output is None and not self._is_ruled_out(extra):
             error = ValueError(f"fun must return {self._expected(count)}; got None")
             output = Failure("fun returned None", error)
         try:
@@ -129,6 +129,11 @@ class Evaluation:
             return replace(output, outcome=self._blank(count).joined(self.constraints, extra))
         except Exception as error:
             return Failure.of(error, is_mistake=not isinstance(error, MissingOutput))
+
+    def _is_ruled_out(self, extra: list[list[Any]] | None) -> bool:
+        """Where SciPy's constraints are broken, `fun` need not answer."""
+        parts = map(self.constraints.split, extra or ())
+        return any((below > 0).any() or equal.any() for below, equal in parts) and not self.batched
 
     def _blank(self, count: int) -> Outcome:
         return outcome.from_arrays(self.outputs, np.empty((count, 0)), "", None, None)

@@ -23,6 +23,7 @@ class Failure:
     error: BaseException | None = None  # what on_error="raise" raises
     is_mistake: bool = False  # in the program and not in the design, so never skipped
     outcome: Outcome | None = None  # the constraints' values, if they are known all the same
+    is_crash: bool = False  # of its process; such a design is never tried again
 
     @classmethod
     def of(cls, error: BaseException, is_mistake: bool = False) -> Failure:
@@ -33,12 +34,17 @@ class Failure:
             text = ""
         return cls(f"{name}: {text}" if text else name, error, is_mistake)
 
+    @classmethod
+    def crash(cls, reason: str) -> Failure:
+        return cls(reason, RuntimeError(reason), is_crash=True)
+
     def ends_run(self, skip_errors: bool) -> bool:
         return self.error is not None and (self.is_mistake or not skip_errors)
 
     def blamed(self, design: object) -> BaseException:
         assert self.error is not None
         advice = "" if self.is_mistake else "; on_error='skip' carries on instead"
+        advice += ". A resumed run counts this design as failed" * self.is_crash
         with contextlib.suppress(AttributeError):
             self.error.design = design  # type: ignore[attr-defined]
             self.error.add_note(
@@ -54,9 +60,9 @@ class Failure:
             if error.__traceback__ is not None:
                 trace = "".join(traceback.format_exception(error))
             kind, text = type(error), self.reason.partition(": ")[2]
-            tried = error, (kind, error.args, vars(error)), (kind, (text,), {})
+            tried: tuple[object, ...] = error, (kind, error.args, vars(error)), (kind, (text,), {})
             forms = [_packed(form) for form in tried]
-        return _arrived, (self.reason, forms, trace, self.is_mistake, self.outcome)
+        return _arrived, (self.reason, forms, trace, self.is_mistake, self.outcome, self.is_crash)
 
 
 def _packed(value: object) -> bytes:
@@ -84,11 +90,9 @@ def _unpacked(forms: list[bytes], reason: str) -> BaseException:
     return RuntimeError(reason)
 
 
-def _arrived(
-    reason: str, forms: list[bytes] | None, trace: str, is_mistake: bool, outcome: Outcome | None
-) -> Failure:
+def _arrived(reason: str, forms: list[bytes] | None, trace: str, *rest: Any) -> Failure:
     error = None if forms is None else _unpacked(forms, reason)
     if error is not None and trace:
         with contextlib.suppress(AttributeError):
             error.add_note(f"On the worker:\n{trace}")
-    return Failure(reason, error, is_mistake, outcome)
+    return Failure(reason, error, *rest)

@@ -176,10 +176,10 @@ def _told_objectives(name: str, given: object, count: int, n_obj: int | None) ->
             return np.empty((count, 0))
         if count == 1 or n_obj == 1:  # else it may as well be one design's objectives
             return F.reshape(count, 1)
-    F = np.atleast_2d(F)
+    shape, F = F.shape, np.atleast_2d(F)
     if F.ndim != 2 or len(F) != count or not F.size:
         raise ValueError(
             f"{name} must have a row of objectives for each of the {count} designs, got shape "
-            f"{np.shape(given)}" + "; for a single objective, set n_obj=1" * (F.size == count)
+            f"{shape}" + "; for a single objective, set n_obj=1" * (F.size == count)
         )
     return F

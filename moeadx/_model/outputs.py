@@ -139,13 +139,14 @@ class Outputs:
 
     def side_data(self, data: object) -> object:
         """What `from_dict` kept, less the outputs that have a limit."""
-        if self.named and isinstance(data, dict):
-            return {name: value for name, value in data.items() if name not in self.limits}
-        return data
+        if not self.named:
+            return data
+        rest = data if isinstance(data, dict) else {}
+        return {name: value for name, value in rest.items() if name not in self.limits}
 
 
 def _number(source: str, name: str, value: object) -> float:
-    if isinstance(value, float):
+    if isinstance(value, float) or (isinstance(value, int) and abs(value) < 2**1000):
         return float(value)
     if value is None:
         return math.nan

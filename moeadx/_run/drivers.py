@@ -69,7 +69,7 @@ class Driver:
         self._n_out = 0  # designs in `_calls`
         self._n_retried = 0  # designs that `fun` gets twice, and that `nfev` has yet to count
         self._has_shown_rows = not self._evaluation.batched
-        self._is_exhausted = self._has_warned = False
+        self._is_exhausted, self._doubts = False, {""}
         self._between_steps = True
         self._python: PythonObjective | None = None
         self.n_finished = 0
@@ -120,6 +120,15 @@ class Driver:
         return self._python
 
     def _read(self, output: object, key: int) -> Floats:
+        if type(output) is dict and self._evaluation.outputs.named:
+            try:
+                f, g, data = self._evaluation.outputs.from_dict(output)
+            except (ValueError, TypeError):
+                pass  # the long way tells a mistake from a failed design
+            else:
+                if data:
+                    self._search.keep_side_data([(key, data)])
+                return np.array(f + g)
         outcome = self._evaluation.read(output)
         if isinstance(outcome, Failure):
             self._raise_if_fatal(self._batch.waiting()[0][:1], outcome)
@@ -162,7 +171,8 @@ class Driver:
         search, ledger = self._search, self._ledger
         self._between_steps = False
         if self._batch:
-            X, tickets = (part[: self._spare()].copy() for part in self._batch.waiting())
+            X, tickets = self._batch.waiting()
+            X, tickets = X[: self._spare()].copy(), tickets[: self._spare()].copy()
             self._batch.drop(len(X))
         else:
             X, tickets = search.propose(min(count, self._spare()))
@@ -269,14 +279,16 @@ class Driver:
             raise failure.blamed(self._evaluation.designs(self._search.unpadded(X)))
 
     def _pass_on_doubt(self, outcome: Outcome) -> None:
-        if outcome.doubt and not self._has_warned:
-            self._has_warned = True
+        if outcome.doubt not in self._doubts:
+            self._doubts.add(outcome.doubt)
             checks.warn(outcome.doubt)
 
     def _accept(self, call: _Call) -> None:
         search, outcome, count = self._search, call.outcome, len(call.X)
         assert outcome is not None
         if isinstance(outcome, Failure):
+            if outcome.is_crash and count == 1 and self._ends_run(outcome):
+                self._settle(call, Failure(outcome.reason))  # or it would end every resumed run too
             self._raise_if_fatal(call.X, outcome)
         else:
             self._pass_on_doubt(outcome)

@@ -28,10 +28,10 @@ from moeadx.problems import Problem
 
 from . import advice
 from .drivers import Means
+from .hiring import open_workers
 from .ledger import Ledger, Paid
 from .monitor import Monitor
 from .session import Session, resume
-from .workers import open_workers
 
 EQ_TOL = 1e-4  # unless the caller or the problem states one
 

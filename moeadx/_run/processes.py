@@ -197,8 +197,7 @@ class Processes:
         seconds, how = time.monotonic() - worker.started, ending(worker.end(EXIT_GRACE))
         if worker.greetings < 2:
             raise RuntimeError(f"a worker process ended with {how} before it had loaded fun")
-        reason = f"the worker process crashed with {how}"
-        return Report(Failure(reason, RuntimeError(reason)), seconds)
+        return Report(Failure.crash(f"the worker process crashed with {how}"), seconds)
 
 
 class Isolated:

@@ -1,18 +1,22 @@
-"""The user's function, packed for other processes."""
+"""The user's function on its way to other processes."""
 
 import io
+import os
+import pickle
 import random
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from moeadx._common import checks
 from moeadx._common.extras import require
-from moeadx._model.evaluation import Evaluation
+from moeadx._core import Floats
+from moeadx._model.evaluation import Evaluation, Report
+from moeadx._model.outcome import Outcome
 
 SAME_DRAWS = (
-    "fun or args holds a random generator. Every worker process gets a copy of it, and draws the "
-    "same numbers; make the generator inside fun, as numpy.random.default_rng() does"
+    "fun draws from a random generator of which every worker process has a copy, and so each draws "
+    "the same numbers; make the generator inside fun, as numpy.random.default_rng() does"
 )
 
 
@@ -27,22 +31,50 @@ def _globals_of(function: object) -> Iterator[object]:
     return map(getattr(function, "__globals__", {}).get, names)
 
 
-def packed(task: Evaluation, is_copied: bool = True) -> bytes:
-    """Lambdas and closures too. `is_copied`: several processes will load it."""
-    cloudpickle = require("cloudpickle", "parallel", "a worker process")
-    generators = list(filter(_is_generator, _globals_of(task.fun)))
+class Watched:
+    """A task that says so if, in another process, it draws from a generator that came with it."""
 
-    class Watchful(cloudpickle.Pickler):  # type: ignore[name-defined]
+    def __init__(self, task: Evaluation) -> None:
+        self._task = task
+        self.generators: list[object] = []  # filled as the task is pickled, which comes first
+
+    def __call__(self, X: Floats) -> Report:
+        generators = self.generators + list(filter(_is_generator, _globals_of(self._task.fun)))
+        if not generators or os.getpid() == self._task.home:
+            return self._task(X)
+        before, report = pickle.dumps(generators), self._task(X)
+        if isinstance(report.outcome, Outcome) and pickle.dumps(generators) != before:
+            return report._replace(outcome=report.outcome._replace(doubt=SAME_DRAWS))
+        return report
+
+
+def _dump(pickler: Any, value: object, generators: list[object]) -> bytes:
+    class Watchful(pickler):
         def reducer_override(self, value: object) -> object:
             if _is_generator(value):
                 generators.append(value)
-            return super().reducer_override(value)
+            return getattr(super(), "reducer_override", lambda _: NotImplemented)(value)
 
+    Watchful(file := io.BytesIO()).dump(value)
+    return file.getvalue()
+
+
+def packed(task: Evaluation, is_copied: bool = True) -> bytes:
+    """Lambdas and closures too. `is_copied`: several processes will load it."""
+    pickler = require("cloudpickle", "parallel", "a worker process").Pickler
+    watched = Watched(task)
     try:
-        Watchful(file := io.BytesIO()).dump(task)
+        return _dump(pickler, watched if is_copied else task, watched.generators)
     except Exception as error:
         error.add_note("With workers or a timeout, fun and args must be picklable.")
         raise
-    if generators and is_copied:
-        checks.warn(SAME_DRAWS)
-    return file.getvalue()
+
+
+def watched(task: Evaluation) -> Evaluation | Watched:
+    """For a pool of processes that does its own pickling."""
+    wrapper = Watched(task)
+    try:
+        _dump(pickle.Pickler, task, wrapper.generators)
+    except Exception:  # the pool may be better at it
+        return task
+    return wrapper

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -173,10 +174,7 @@ class Search:
             return np.full((len(ids), sum(self.shape or ())), np.nan)
         engine = self.expect(outcome)
         if outcome.data is not None:
-            room = 4 * self.pop_size + 2 * len(engine.archive.members)
-            if len(self.side_data) > room + 2 * samples.CAPACITY * self.settings.noisy:
-                self.side_data = self.kept_side_data()
-            self.side_data.update(zip(map(int, ids), outcome.data, strict=True))
+            self.keep_side_data(zip(map(int, ids), outcome.data, strict=True))
         return np.hstack(outcome[:3]) if engine.judge.n_con else outcome.objectives
 
     def accept(
@@ -199,6 +197,13 @@ class Search:
         self.issuer.next_id += len(X)
         self.issuer.remember(X)
         self.accept(X, tickets, outcome, counted)
+
+    def keep_side_data(self, items: Iterable[tuple[int, object]]) -> None:
+        assert self.engine is not None
+        room = 4 * self.pop_size + 2 * len(self.engine.archive.members)
+        if len(self.side_data) > room + 2 * samples.CAPACITY * self.settings.noisy:
+            self.side_data = self.kept_side_data()
+        self.side_data.update(items)
 
     def kept_side_data(self) -> dict[int, Any]:
         """The side data of the designs that the engine still holds."""

@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pytest
 from helpers import BOUNDS, assert_same, bowls_igd, recording, two_bowls, two_bowls_rows
+from scipy.optimize import NonlinearConstraint
 
 import moeadx
 from moeadx._model import native
@@ -39,6 +40,14 @@ def test_constraints_come_through_without_objectives(nothing):
     options = {"n_ineq": 1, "n_obj": 2}
     expected = solve(fun, args=((np.nan, np.nan),), **options)
     assert_same(solve(fun, args=(nothing,), **options), expected)
+
+
+def test_none_is_no_mistake_where_a_constraint_object_is_broken():
+    right = NonlinearConstraint(lambda x: x[0], 0.5, np.inf)
+    result = solve(
+        lambda x: two_bowls(x) if x[0] >= 0.5 else None, constraints=right, max_evals=300
+    )
+    assert result.success and result.X[:, 0].min() >= 0.5
 
 
 @pytest.mark.parametrize("after", [0, 700])

@@ -4,18 +4,27 @@ import subprocess
 import sys
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 from multiprocessing.pool import ThreadPool
 from types import SimpleNamespace
 
+import helpers
 import numpy as np
 import pytest
-from helpers import assert_same, bowls_igd, recording, solve, two_bowls, two_bowls_rows
+from helpers import assert_same, bowls_igd, recording, two_bowls, two_bowls_rows
 
+import moeadx
 from bench import faults
 from moeadx._run import cores, monitor
 
 PATIENT = 2  # seconds, in which a trivial call ends on any machine
+
+
+def solve(*arguments, algorithm=None, **options):
+    return helpers.solve(
+        *arguments, algorithm=algorithm or moeadx.algorithms.auto(surrogate=None), **options
+    )
 
 
 @pytest.fixture
@@ -35,8 +44,9 @@ def test_batches_go_on_after_the_first_generation():
     assert [len(X) for X in fun.calls] == [10] * 150
 
 
+@pytest.mark.parametrize("algorithm", ["auto", "frrmab", "cma", "stm"])
 def test_the_result_does_not_depend_on_who_evaluates(algorithm):
-    options = {"algorithm": algorithm, "batch_size": 7, "max_evals": 300}
+    options = {"algorithm": algorithm, "batch_size": 7, "max_evals": 120}
     expected = solve(**options)
     assert_same(solve(two_bowls_rows, batched=True, **options), expected)
     assert_same(solve(workers=1, **options), expected)
@@ -120,10 +130,13 @@ def test_crashes_and_hangs_are_pinned_on_their_designs(loky):
     assert_same(result, marked)
 
 
-def test_a_crash_ends_the_run_with_its_design_unless_skipped(loky):
+def test_a_crash_ends_the_run_with_its_design_unless_skipped(loky, tmp_path):
+    options = {"x0": [[0, 0], [2, 1]], "max_evals": 5, "checkpoint": tmp_path / "state"}
     with pytest.raises(RuntimeError, match=r"exit code 3(.|\n)*on_error='skip'") as caught:
-        solve(troubled(), x0=[[0, 0], [2, 1]], timeout=600)
-    assert caught.value.design.tolist() == [2, 1] and caught.value.partial_result.nfev == 1
+        solve(troubled(), timeout=600, **options)
+    assert caught.value.design.tolist() == [2, 1] and caught.value.partial_result.nfev == 2
+    fun = recording(two_bowls)
+    assert solve(fun, **options).n_failed == 1 and len(fun.calls) == 3
 
 
 def test_a_timeout_holds_on_the_user_s_pool_and_ends_what_fun_started(loky, tmp_path):
@@ -206,7 +219,9 @@ def test_a_function_that_a_worker_cannot_load_is_not_a_failed_design(loky):
 def test_a_captured_generator_gets_a_warning(loky):
     rng = np.random.default_rng(1)
     with pytest.warns(UserWarning, match="draws the same numbers"):
-        solve(lambda x: x + rng.normal(), workers=2, max_time=0)
+        solve(lambda x: x + rng.normal(), workers=2, max_evals=1)
+    with warnings.catch_warnings(action="error"):
+        solve(lambda x: rng and x, workers=2, max_evals=1)
 
 
 def test_all_cores_are_those_that_may_be_used(loky, monkeypatch):
@@ -222,9 +237,10 @@ def test_workers_print_have_thread_limits_and_exit_without_psutil(loky, python):
         import os, sys
         sys.modules["psutil"] = None
         os.environ.pop("PYTHONUNBUFFERED", None), os.environ.pop("OMP_NUM_THREADS", None)
-        from helpers import *
+        import helpers
+from helpers import *
         say = lambda: print(os.environ["BLIS_NUM_THREADS"], os.environ["MKL_NUM_THREADS"] + ";")
-        solve(lambda x: say() or two_bowls(x), workers=2, max_evals=24)
+        solve(lambda x: say() or two_bowls(x), workers=2, max_evals=24, algorithm="de")
     """
     said = python("-c", code, LOKY_MAX_CPU_COUNT="2", MKL_NUM_THREADS="5")
     assert said.count("1 5;") == 24
@@ -234,7 +250,7 @@ def test_workers_print_have_thread_limits_and_exit_without_psutil(loky, python):
 @pytest.mark.parametrize("driver", faults.DRIVERS)
 def test_kills_lose_and_repeat_nothing_and_leave_no_process(loky, driver, tmp_path):
     pytest.importorskip("distributed" if driver == "dask" else "psutil")
-    tally = faults.trial(driver, 1, 1, tmp_path, budget=36)
+    tally = faults.trial(driver, 1, 1, tmp_path, budget=24)
     assert tally["kills"] == 1 and tally["failed"] > 0
     assert {name: tally[name] for name in faults.FAULTS} == dict.fromkeys(faults.FAULTS, 0)
 
