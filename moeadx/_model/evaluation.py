@@ -118,10 +118,10 @@ class Evaluation:
 
     def read(self, output: Any, count: int = 1) -> Outcome | Failure:
         output, extra = output if self.constraints else (output, None)
-        if output is None and not self._is_ruled_out(extra):
-            error = ValueError(f"fun must return {self._expected(count)}; got None")
-            output = Failure("fun returned None", error)
         try:
+            if output is None and not self._is_ruled_out(extra):
+                error = ValueError(f"fun must return {self._expected(count)}; got None")
+                output = Failure("fun returned None", error)
             if not isinstance(output, Failure):
                 return self._values(output, count).joined(self.constraints, extra)
             if extra is None:
@@ -130,10 +130,12 @@ class Evaluation:
         except Exception as error:
             return Failure.of(error, is_mistake=not isinstance(error, MissingOutput))
 
-    def _is_ruled_out(self, extra: list[list[Any]] | None) -> bool:
+    def _is_ruled_out(self, extra: list[Any] | None) -> bool:
         """Where SciPy's constraints are broken, `fun` need not answer."""
-        parts = map(self.constraints.split, extra or ())
-        return any((below > 0).any() or equal.any() for below, equal in parts) and not self.batched
+        if not extra or self.batched:
+            return False
+        inequalities, equalities = self.constraints.split(extra)
+        return bool((inequalities > 0).any() or equalities.any())
 
     def _blank(self, count: int) -> Outcome:
         return outcome.from_arrays(self.outputs, np.empty((count, 0)), "", None, None)

@@ -159,10 +159,8 @@ def test_patience_stops_a_finished_search_and_no_other(tmp_path):
     options = {"max_evals": None, "patience": 500, "checkpoint": tmp_path / "state"}
     solve(callback=lambda so_far: so_far.nfev >= result.nfev - 300, **options)
     assert_same(solve(**options), result)
-    still_gaining = moeadx.minimize(
-        moeadx.problems.get("ZDT1"), max_evals=3000, patience=500, rng=1
-    )
-    assert still_gaining.nfev == 3000
+    gaining = recording(lambda x: np.subtract(two_bowls(x), len(gaining.calls) * 1e-5))
+    assert solve(gaining, max_evals=5000, patience=500).nfev == 5000
 
 
 def test_patience_with_one_objective_and_with_nothing_feasible():

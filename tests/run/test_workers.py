@@ -237,8 +237,7 @@ def test_workers_print_have_thread_limits_and_exit_without_psutil(loky, python):
         import os, sys
         sys.modules["psutil"] = None
         os.environ.pop("PYTHONUNBUFFERED", None), os.environ.pop("OMP_NUM_THREADS", None)
-        import helpers
-from helpers import *
+        from helpers import *
         say = lambda: print(os.environ["BLIS_NUM_THREADS"], os.environ["MKL_NUM_THREADS"] + ";")
         solve(lambda x: say() or two_bowls(x), workers=2, max_evals=24, algorithm="de")
     """
