@@ -244,8 +244,9 @@ class Driver:
             if may_retry:
                 self._retry(call, outcome)
         else:
-            if self._search.engine and (values := self._search.widened(values_of(outcome))):
-                self._search.expect(values)  # before the log gets it
+            search = self._search
+            if search.engine and not search.is_guessing and (values := values_of(outcome)):
+                search.expect(search.widened(values) or values)  # before the log gets it
             self._settle(call, outcome)
             if self.timed is not None:
                 rows = each_row(self._search.unpadded(call.X), outcome)
