@@ -39,6 +39,7 @@ cdef enum:
 # The most that the filler's share can be grows with the run: early detail is soon dominated.
 cdef double LEAST_SHARE = 0.01, MOST_AT_FIRST = 0.3, MOST_AT_LAST = 0.9, RIPE_GENERATIONS = 400.0
 cdef double SATURATED = 5e-3  # below this mean gain the front is dense, and the share fades
+cdef double LONG_RUN = 15000.0  # it fades from here on too: the archive can keep little more detail
 cdef double SHARE_RATE = 0.005, MOVE_RATE = 0.02, MOVE_FLOOR = 0.08
 cdef double TWINS = 1e-10  # members within this squared distance are not neighbours
 cdef double SHORTEST_LEAP = 0.005  # of a variable's range
@@ -84,7 +85,7 @@ cdef class Filler(Proposer):
     cdef double share(self) noexcept nogil:
         cdef double own = self.gains[1], progress = mx_min(self.issuer.issued / self.ripe, 1.0)
         cdef double most = MOST_AT_FIRST + (MOST_AT_LAST - MOST_AT_FIRST) * progress
-        most *= mx_min(own / SATURATED, 1.0)
+        most *= mx_min(own / SATURATED, 1.0) * mx_min(LONG_RUN / (self.issuer.issued + 1), 1.0)
         return mx_max(most * own / (own + self.gains[0]), LEAST_SHARE)
 
     cdef int breed(self, double* x, Ticket* ticket) except -1 nogil:
