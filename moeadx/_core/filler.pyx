@@ -41,8 +41,9 @@ cdef double LEAST_SHARE = 0.01, MOST_AT_FIRST = 0.3, MOST_AT_LAST = 0.9, RIPE_GE
 cdef double SATURATED = 5e-3  # below this mean gain the front is dense, and the share fades
 cdef double LONG_RUN = 15000.0  # it fades from here on too: the archive can keep little more detail
 cdef double SHARE_RATE = 0.005, MOVE_RATE = 0.02, MOVE_FLOOR = 0.08
+cdef double STEP_FLOOR = 0.25  # more for one-variable steps: their gains are rare, and last
 cdef double TWINS = 1e-10  # members within this squared distance are not neighbours
-cdef double SHORTEST_LEAP = 0.005  # of a variable's range
+cdef double SHORTEST_LEAP = 0.02  # of a variable's range
 
 
 @cython.final
@@ -126,7 +127,10 @@ cdef class Filler(Proposer):
             total += self.move_gains[move]
         for move in range(N_MOVES):
             chances[move] = self.move_gains[move] / total + MOVE_FLOOR
-        return mx_roulette(self.rng, chances, N_MOVES, 1.0 + <int>N_MOVES * MOVE_FLOOR)
+        chances[MUTATE] += STEP_FLOOR
+        chances[LEAP] += STEP_FLOOR
+        total = 1.0 + <int>N_MOVES * MOVE_FLOOR + 2.0 * STEP_FLOOR
+        return mx_roulette(self.rng, chances, N_MOVES, total)
 
     # Members, by their place among the settled ones. That order is sorted for two objectives, and
     # clustered for more, so that near places hold near designs.
@@ -230,7 +234,7 @@ cdef class Filler(Proposer):
         cdef int j = self.codec.free[mx_below(self.rng, self.codec.n_free)]
         cdef double low = self.codec.low[j], high = self.codec.high[j], u = mx_uniform(self.rng)
         cdef double length = mx_normal(self.rng, self.store.normals)
-        length = leap * (1.0 + 0.02 * length) if leap else 0.4 * exp(-5.0 * u * u) * length
+        length = leap * (1.0 + 0.08 * u * length) if leap else 0.4 * exp(-4.0 * u) * length
         length = mx_min(fabs(length), 1.0)
         cdef bint up = x[j] == low or (x[j] != high and mx_below(self.rng, 2) == 0)
         x[j] = self.codec.moved(j, x[j], x[j] + (length if up else -length) * (high - low))
