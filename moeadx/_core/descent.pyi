@@ -19,4 +19,5 @@ class Descent(Proposer):
         *,
         wait: int,
         memory: int,
+        most_rest: float,
     ) -> None: ...

@@ -1,7 +1,7 @@
 """Local search: quasi-Newton descent on one subproblem at a time, with finite differences."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, exp, fabs, sqrt
 from libc.stdint cimport int64_t
 
 from .codec cimport Codec
@@ -29,8 +29,8 @@ cdef enum:
 # A descent's gain counts this many times, since the other subproblems will inherit it.
 cdef double INHERITED = 10.0
 # The rest after a descent, over its own length: it grows or shrinks by the factor.
-cdef double LEAST_REST = 0.5, MOST_REST = 200.0, REST_FACTOR = 3.0
-cdef double RESTART_FROM = 3.0  # a rest from which half the descents start at a random design
+cdef double LEAST_REST = 0.5, REST_FACTOR = 3.0
+cdef double RESTART_FROM = 2.0  # a rest from which most descents begin with a kick
 cdef double LEAST_GAIN = 1e-2, LEAST_ITERATION_GAIN = 1e-4
 # Each goal leans this far to the mean of all, or one objective at its limit would end the descent.
 cdef double LEANING = 0.3
@@ -70,6 +70,7 @@ cdef class Descent(Proposer):
     cdef Sqp sqp
     cdef int n, n_obj, n_functions
     cdef int* variables
+    cdef double most_rest
 
     cdef Counts* count
     cdef Measures* measure
@@ -91,12 +92,13 @@ cdef class Descent(Proposer):
     cdef double* upper
 
     def __init__(
-        self, Issuer issuer, Judge judge, Subproblems subproblems, variables, *, wait, memory
+        self, Issuer issuer, Judge judge, Subproblems subproblems, variables, *, wait, memory,
+        most_rest,
     ):
         Proposer.__init__(self, issuer, ["descent"])
         cdef Store store = self.store
         self.codec, self.judge, self.subproblems = issuer.codec, judge, subproblems
-        self.n, self.n_obj = len(variables), judge.n_obj
+        self.n, self.n_obj, self.most_rest = len(variables), judge.n_obj, most_rest
         self.sqp = Sqp(store, "descent", self.n, self.n_obj, judge.n_con, memory)
         self.n_functions, width = self.sqp.n_functions, self.sqp.width
         self.variables = store.ints(None, self.n, 0, 0, variables)
@@ -133,7 +135,7 @@ cdef class Descent(Proposer):
         elif count.phase == STEPPING:
             self.take_step(x)
         else:
-            self.codec.sample(x)
+            self.kick(x)
         ticket[0] = Ticket(0, count.epoch, count.sent, self.subproblem[0], self.first, 0, ALONE)
         count.sent, count.spent = count.sent + 1, count.spent + 1
         count.last_sent = self.issuer.issued
@@ -184,11 +186,20 @@ cdef class Descent(Proposer):
         if incumbent.violation == INFINITY:
             self.count.due = self.issuer.issued + self.subproblems.size
             return False
-        if self.measure.rest >= RESTART_FROM and mx_below(self.store.rng, 2):
+        if self.measure.rest >= RESTART_FROM and mx_below(self.store.rng, 3):
+            self.designs.put(BASE, &incumbent)
             self.enter(RESTARTING)
         else:
             self.start_from(&incumbent)
         return True
+
+    cdef void kick(self, double* x) noexcept nogil:
+        """Towards a random design: a short way finds the next basin, the whole way any."""
+        cdef double share = mx_min(2.0 * exp(-3.5 * mx_uniform(self.store.rng)), 1.0)
+        cdef int i, j
+        for i in range(self.n):
+            j = self.variables[i]
+            x[j] = self.within_bounds(j, x[j] + share * (self.codec.random_value(j) - x[j]))
 
     cdef int extreme(self, int objective) noexcept nogil:
         """The subproblem that cares most for this objective."""
@@ -221,7 +232,7 @@ cdef class Descent(Proposer):
         if self.pays(measure.gain, self.count.spent) and measure.gain > LEAST_GAIN:
             measure.rest = mx_max(measure.rest / REST_FACTOR, LEAST_REST)
         else:
-            measure.rest = mx_min(measure.rest * REST_FACTOR, MOST_REST)
+            measure.rest = mx_min(measure.rest * REST_FACTOR, self.most_rest)
         self.count.due = self.issuer.issued + <int64_t>mx_clip(
             measure.rest * self.count.spent, 1.0, 1e15
         )

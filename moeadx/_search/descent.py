@@ -12,6 +12,9 @@ MOST_CONSTRAINTS = 50  # a step takes time in proportion to their square
 # The other proposers show first what they gain; and a budget this short has no use for gradients.
 WAIT_GENERATIONS, WAIT_GRADIENTS = 5, 4
 WAIT_FOR_MODELS = 500  # designs, during which those get more from each
+# Designs between descents that do not pay, for each one spent. With one objective the population
+# gathers in one basin, and only new descents leave it.
+MOST_REST, MOST_REST_ALONE = 200.0, 2.0
 # BFGS pairs: fewer with thousands of variables, so that they hold about this many numbers.
 MOST_PAIRS, FEWEST_PAIRS, PAIR_NUMBERS = 40, 5, 40_000
 
@@ -37,4 +40,5 @@ def build(parts: Parts) -> Descent | None:
         reals,
         wait=max(wait, WAIT_FOR_MODELS) if surrogates.start_size(settings) else wait,
         memory=min(max(PAIR_NUMBERS // len(reals), FEWEST_PAIRS), MOST_PAIRS),
+        most_rest=MOST_REST_ALONE if parts.shape.n_obj == 1 else MOST_REST,
     )
