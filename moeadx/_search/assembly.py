@@ -53,7 +53,9 @@ def rank_acceptance(length: int, floor: float) -> Floats:
 def check_memory(settings: Settings, shape: Shape, size: int) -> None:
     n_var = settings.variables.count
     algorithm, row = settings.algorithm, n_var + 4 * shape.n_obj + shape.n_con + 8
-    rows = 2 * sizing.archive_limit(size) + size * (3 if algorithm.replacement in GROUPWISE else 1)
+    rows = 2 * sizing.archive_limit(settings, size) + size * (
+        3 if algorithm.replacement in GROUPWISE else 1
+    )
     depth = sum(max(neighbor_rings(algorithm, size), key=sum))
     n_free = int((settings.variables.low < settings.variables.high).sum())
     models = cma.model_count(algorithm, size, n_free) * (3 * n_free**2 + 40 * row)
@@ -196,7 +198,7 @@ def build_engine(
         algorithm.pbi_penalty,
         algorithm.augmentation,
     )
-    limit = sizing.archive_limit(size)
+    limit = sizing.archive_limit(settings, size)
     archive = Archive(store, limit, width, judge.n_obj, shape.n_con, not algorithm.archive)
     parts = Parts(settings, shape, domain, rng, store, issuer, judge, subproblems, archive)
     pool, proposers = build_pool(parts), build_proposers(parts)

@@ -24,12 +24,17 @@ def population(settings: Settings, n_obj: int) -> int:
     return max(usual, min(settings.horizon // (10 * generations), 300), 3 * n_obj)
 
 
+def _front_is_free(settings: Settings) -> bool:
+    """Whether the front's size is apart from the population's. A given pop_size bounds both."""
+    return settings.pop_size is None and settings.algorithm.fill_front
+
+
 def front_size(settings: Settings, size: int) -> int:
     """The most designs in the result's front, with `size` subproblems."""
-    if settings.pop_size is None and settings.algorithm.fill_front:
-        return max(size, USUAL_FRONT)
-    return size
+    return max(size, USUAL_FRONT) if _front_is_free(settings) else size
 
 
-def archive_limit(size: int) -> int:
-    return max(1000, min(8 * size, 4000), 2 * size)
+def archive_limit(settings: Settings, size: int) -> int:
+    """The filler can work only on gaps that the archive is large enough to show."""
+    detailed = _front_is_free(settings) and settings.variables.count <= 100
+    return max(3000 if detailed else 1000, min(8 * size, 4000), 2 * size)
