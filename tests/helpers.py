@@ -1,3 +1,5 @@
+import os
+
 import numpy as np
 
 import moeadx
@@ -50,3 +52,8 @@ def dominated(F, by=None):
 def bowls_igd(F):
     t = np.linspace(0, 1, 200)
     return moeadx.indicators.igd(F, np.column_stack([t**2, (1 - t) ** 2]))
+
+
+def crashing(x):
+    """Ends its process at x0 = 2."""
+    return os._exit(3) if x[0] == 2 else two_bowls(x)

@@ -50,8 +50,10 @@ def from_arrays(
 ) -> Outcome:
     """`G` is called `name` in messages; None stands for values that are not known."""
     count, n_ineq, n_con = len(F), outputs.n_ineq, outputs.n_ineq + outputs.n_eq
+    if G is None and not n_con:
+        return Outcome(F, F[:, :0], F[:, :0], data)
     if G is None:
-        if n_con and F.size and np.isfinite(F).all(axis=1).any():
+        if F.size and np.isfinite(F).all(axis=1).any():
             raise ValueError(f"{name} must hold the {n_con} constraints, got None")
         G = np.full((count, n_con), np.nan)
     values = checks.floats(name, G)

@@ -109,6 +109,14 @@ class Outputs:
                 f"with objectives=, {source} must give a dict with "
                 f"{', '.join(map(repr, self.measured))}; got {checks.shown(given)}"
             )
+        if type(given) is dict and not self.limits:  # a cheap function would feel the long way
+            f, rest = [], given.copy()
+            for name in self.objectives:
+                if not isinstance(value := rest.pop(name, None), float):
+                    break
+                f.append(value)
+            else:
+                return f, [], rest
         rest = dict(given.items())
         values = {name: _number(source, name, rest.get(name)) for name in self.measured}
         g = [condition.excess(values[condition.name]) for condition in self.conditions]

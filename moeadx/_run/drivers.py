@@ -97,6 +97,8 @@ class Driver:
                 if self._running and self._next_turn() is None:
                     for key, report in self._workers.finished(SLICE):
                         self._finish(self._running.pop(key), report)
+                    if (call := self._next_turn()) is not None:
+                        self._accept(call)
                 elif self._is_exhausted and not self._calls:
                     self._monitor.ran_out_of_designs()
 
@@ -244,8 +246,8 @@ class Driver:
             if may_retry:
                 self._retry(call, outcome)
         else:
-            search = self._search
-            if search.engine and not search.is_guessing and (values := values_of(outcome)):
+            search, values = self._search, values_of(outcome)
+            if self._ledger.has_log and values and search.engine and not search.is_guessing:
                 search.expect(search.widened(values) or values)  # before the log gets it
             self._settle(call, outcome)
             if self.timed is not None:

@@ -6,17 +6,19 @@ import math
 import pickle
 import queue
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from typing import Any
 
+from moeadx._common import checks
 from moeadx._core import Floats
 from moeadx._model.evaluation import Evaluation, Report
 from moeadx._model.failure import Failure
 
 from .cores import usable_cores
 from .processes import Isolated
-from .sending import packed
+from .sending import packed, watched
 from .workers import Finished, Task, stop
 
 RECOUNT_EVERY = 0.25  # seconds between questions to a Dask scheduler
@@ -74,21 +76,69 @@ class Futures:
             self._executor.shutdown()
 
 
-class Dask(Futures):
-    """Dask blames a worker's death on all of its tasks. From then on, each call is isolated."""
+class _Fragile(Futures, ABC):
+    """A pool that blames a worker's death on other calls too. Each is then tried in isolation."""
 
+    def __init__(self, task: Task, executor: Any) -> None:
+        super().__init__(task, executor)
+        self._isolates = False
+        self._unguarded: dict[int, Floats] = {}  # calls that can take their worker with them
+
+    def submit(self, key: int, X: Floats) -> None:
+        super().submit(key, X)
+        if not self._isolates:
+            self._unguarded[key] = X
+
+    @abstractmethod
+    def _lost_its_worker(self, future: Any) -> bool: ...
+
+    @abstractmethod
+    def _isolate(self) -> None: ...
+
+    def _report(self, key: int, future: Any) -> Report | None:
+        X = self._unguarded.pop(key, None)
+        if not self._lost_its_worker(future):
+            return super()._report(key, future)
+        if X is None:
+            return Report(Failure.crash("the worker died"))
+        if not self._isolates:
+            self._isolate()
+        self.submit(key, X)
+        return None
+
+
+class ProcessExecutor(_Fragile):
+    """A broken executor stays broken, so our own processes take its place."""
+
+    def __init__(self, task: Evaluation, executor: Any) -> None:
+        super().__init__(watched(task), executor)
+        self._evaluation = task
+
+    def _start(self, X: Floats) -> Any:
+        try:
+            return super()._start(X)
+        except BrokenExecutor:
+            self._isolate()
+            return super()._start(X)
+
+    def _lost_its_worker(self, future: Any) -> bool:
+        return not future.cancelled() and isinstance(future.exception(), BrokenExecutor)
+
+    def _isolate(self) -> None:
+        self._task, self._isolates = Isolated(packed(self._evaluation), math.inf), True
+        self._executor, self._is_ours = ThreadPoolExecutor(self._count), True
+        checks.warn("a crash has broken the executor in workers; local processes take its place")
+
+
+class Dask(_Fragile):
     def __init__(self, task: Evaluation, client: Any, timeout: float) -> None:
         super().__init__(task, client)
         self._payload, self._timeout, self._counted = packed(task), timeout, -math.inf
-        self._unguarded: dict[int, Floats] = {}  # calls that can take their worker with them
-        self._share(isolate=timeout < math.inf)
-
-    def _share(self, isolate: bool) -> None:
         # A task's result, unlike scattered data, is made again when the workers that held it die.
-        load = (
-            (Isolated, self._payload, self._timeout) if isolate else (pickle.loads, self._payload)
-        )
-        self._shared, self._isolates = self._executor.submit(*load, pure=False), isolate
+        if timeout < math.inf:
+            self._isolate()
+        else:
+            self._shared = client.submit(pickle.loads, self._payload, pure=False)
 
     @property
     def count(self) -> int:
@@ -97,26 +147,17 @@ class Dask(Futures):
             self._counted = time.monotonic()
         return self._count
 
-    def submit(self, key: int, X: Floats) -> None:
-        if not self._isolates:
-            self._unguarded[key] = X
-        super().submit(key, X)
-
     def _start(self, X: Floats) -> Any:
         return self._executor.submit(_apply, self._shared, X, pure=False)
 
-    def _report(self, key: int, future: Any) -> Report | None:
+    def _lost_its_worker(self, future: Any) -> bool:
         from distributed import KilledWorker
 
-        X = self._unguarded.pop(key, None)
-        if future.status != "error" or not isinstance(future.exception(), KilledWorker):
-            return super()._report(key, future)
-        if X is None:
-            return Report(Failure.crash("the Dask worker died"))
-        if not self._isolates:
-            self._share(isolate=True)
-        self.submit(key, X)
-        return None
+        return bool(future.status == "error") and isinstance(future.exception(), KilledWorker)
+
+    def _isolate(self) -> None:
+        self._shared = self._executor.submit(Isolated, self._payload, self._timeout, pure=False)
+        self._isolates = True
 
 
 class PoolExecutor(Executor):

@@ -54,7 +54,7 @@ def _pool_behind(workers: object) -> object:
 
 
 def _the_callers(workers: object, task: Evaluation, timeout: float) -> Workers:
-    from .futures import Dask, Futures, PoolExecutor
+    from .futures import Dask, Futures, PoolExecutor, ProcessExecutor
     from .processes import Isolated
     from .sending import packed, watched
 
@@ -64,6 +64,9 @@ def _the_callers(workers: object, task: Evaluation, timeout: float) -> Workers:
     if timeout < math.inf:
         remote = Isolated(packed(task), timeout)
     elif hasattr(workers, "_processes") and "Thread" not in type(workers).__name__:
+        # What an initializer has set up, our own processes would lack.
+        if hasattr(workers, "submit") and getattr(workers, "_initializer", True) is None:
+            return ProcessExecutor(task, workers)
         remote = watched(task)
     if hasattr(workers, "submit"):
         return Futures(remote, workers)

@@ -1,3 +1,4 @@
+import multiprocessing
 import os
 import pickle
 import subprocess
@@ -5,7 +6,7 @@ import sys
 import threading
 import time
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing.pool import ThreadPool
 from types import SimpleNamespace
 
@@ -137,6 +138,14 @@ def test_a_crash_ends_the_run_with_its_design_unless_skipped(loky, tmp_path):
     assert caught.value.design.tolist() == [2, 1] and caught.value.partial_result.nfev == 2
     fun = recording(two_bowls)
     assert solve(fun, **options).n_failed == 1 and len(fun.calls) == 3
+
+
+def test_our_processes_take_the_place_of_a_broken_executor(loky):
+    options = {"x0": [2, 1], "max_evals": 10, "on_error": "skip"}
+    pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    with pool, pytest.warns(UserWarning, match="broken the executor"):
+        result = solve(helpers.crashing, workers=pool, **options)
+    assert result.nfev == 10 and list(result.failures.values()) == [1]
 
 
 def test_a_timeout_holds_on_the_user_s_pool_and_ends_what_fun_started(loky, tmp_path):
