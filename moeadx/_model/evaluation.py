@@ -176,7 +176,10 @@ class Evaluation:
                 "If there is a single objective, set n_obj=1"
             )
 
-    def _objectives(self, output: object, count: int, has_constraints: bool) -> Floats:
+    def _objectives(self, output: Any, count: int, has_constraints: bool) -> Floats:
+        is_table = type(output) is np.ndarray and output.ndim == 2 and output.dtype == np.float64
+        if is_table and len(output) == count and output.shape[1] > 1 and self.batched:
+            return np.array(output, order="C")
         if is_blank(output) and (count == 1 or output is None):
             return np.empty((count, 0))
         try:

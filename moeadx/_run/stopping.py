@@ -79,7 +79,7 @@ class Patience:
         self._gained_at, self._violation = search.nfev, np.inf
         self._best: Floats | None = None  # the front at the last gain, thinned
         self._least_range = np.empty(0)
-        with contextlib.suppress(KeyError, TypeError, ValueError):  # else it counts anew
+        with contextlib.suppress(KeyError, TypeError, ValueError, OverflowError):  # or count anew
             self._resume(*search.notes["patience"])
         self.due = -(-max(search.nfev, 1) // self._step) * self._step
 

@@ -10,13 +10,20 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import BOUNDS, assert_same, dominated, recording, two_bowls, two_bowls_rows
+from helpers import (
+    BOUNDS,
+    WITHOUT_MODELS,
+    assert_same,
+    dominated,
+    recording,
+    two_bowls,
+    two_bowls_rows,
+)
 
 import moeadx
 from moeadx import Optimizer
 from moeadx._run import log, monitor
 
-PLAIN = moeadx.algorithms.auto(surrogate=None)
 MARKED = [1.5, 1.5]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
 
@@ -27,7 +34,7 @@ def in_a_folder(tmp_path, monkeypatch):
 
 
 def solve(fun=two_bowls, **options):
-    usual = {"algorithm": PLAIN, "pop_size": 12, "max_evals": 100, "rng": 1}
+    usual = {"algorithm": WITHOUT_MODELS, "pop_size": 12, "max_evals": 100, "rng": 1}
     return moeadx.minimize(fun, BOUNDS, **usual | options)
 
 
@@ -62,7 +69,7 @@ def test_the_log_has_each_design_before_the_next_starts():
     assert_same(result, solve(fragile, on_error="skip"))
 
 
-@pytest.mark.parametrize("algorithm", [PLAIN, "de"], ids=["auto", "de"])
+@pytest.mark.parametrize("algorithm", [WITHOUT_MODELS, "de"], ids=["auto", "de"])
 def test_the_same_call_resumes_from_the_log(algorithm):
     fun, options = (
         recording(fragile),

@@ -5,19 +5,25 @@ import time
 
 import numpy as np
 import pytest
-from helpers import BOUNDS, assert_same, bowls_igd, recording, two_bowls, two_bowls_rows
+from helpers import (
+    BOUNDS,
+    WITHOUT_MODELS,
+    assert_same,
+    bowls_igd,
+    recording,
+    two_bowls,
+    two_bowls_rows,
+)
 from scipy.optimize import NonlinearConstraint
 
 import moeadx
 from moeadx._model import native
 from moeadx._run import failures, monitor
 
-PLAIN = moeadx.algorithms.auto(surrogate=None)
-
 
 def solve(fun=two_bowls, **options):
     return moeadx.minimize(
-        fun, BOUNDS, **{"algorithm": PLAIN, "max_evals": 1500, "rng": 1, **options}
+        fun, BOUNDS, **{"algorithm": WITHOUT_MODELS, "max_evals": 1500, "rng": 1, **options}
     )
 
 
@@ -142,7 +148,10 @@ def test_a_problem_s_subclass_is_called():
         def __call__(self, X):
             return super().__call__(X) + 100
 
-    assert moeadx.minimize(Shifted("ZDT1", 5, 2), algorithm=PLAIN, max_evals=100).F.min() >= 100
+    assert (
+        moeadx.minimize(Shifted("ZDT1", 5, 2), algorithm=WITHOUT_MODELS, max_evals=100).F.min()
+        >= 100
+    )
 
 
 @pytest.mark.parametrize("long_is_int", [False, True])

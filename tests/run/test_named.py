@@ -4,13 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from helpers import BOUNDS, assert_same, recording, solve, two_bowls
+from helpers import BOUNDS, WITHOUT_MODELS, assert_same, recording, solve, two_bowls
 from scipy.optimize import LinearConstraint
 
-import moeadx
 from moeadx import Choice, Integer, Optimizer, Real
 
-PLAIN = moeadx.algorithms.auto(surrogate=None)
 VARIABLES = {"wall": Real(0.1, 10, log=True), "bolts": Integer(2, 12), "alloy": Choice(["a", "b"])}
 WORDS = {"objectives": {"mass": "min", "life": "max"}, "limits": {"stress": (None, 2.5)}}
 
@@ -22,7 +20,9 @@ def joint(d):
 
 
 def solve_joint(fun=joint, **options):
-    return solve(fun, VARIABLES, **{"algorithm": PLAIN, "max_evals": 200, **WORDS, **options})
+    return solve(
+        fun, VARIABLES, **{"algorithm": WITHOUT_MODELS, "max_evals": 200, **WORDS, **options}
+    )
 
 
 def test_names_state_the_same_problem_as_tuples():
@@ -32,7 +32,11 @@ def test_names_state_the_same_problem_as_tuples():
     def plain(x):
         return (two_bowls(x)[0], -two_bowls(x)[1]), [0.2 - x[0], x[0] - 0.7, x[1] - 0.1]
 
-    common = {"algorithm": PLAIN, "eq_tol": 0.05, "constraints": LinearConstraint([1, 1], ub=3)}
+    common = {
+        "algorithm": WITHOUT_MODELS,
+        "eq_tol": 0.05,
+        "constraints": LinearConstraint([1, 1], ub=3),
+    }
     limits = {"y": (0.1, 0.1), "x": (0.2, 0.7)}
     result = solve(named, objectives={"near": "min", "far": "max"}, limits=limits, **common)
     assert_same(result, solve(plain, maximize=[False, True], n_ineq=2, n_eq=1, **common))
@@ -59,7 +63,9 @@ def test_every_driver_takes_and_gives_names():
             assert_same(result, expected)
             assert result.outputs == expected.outputs
 
-    optimizer = Optimizer(VARIABLES, algorithm=PLAIN, pop_size=20, max_evals=200, rng=1, **WORDS)
+    optimizer = Optimizer(
+        VARIABLES, algorithm=WITHOUT_MODELS, pop_size=20, max_evals=200, rng=1, **WORDS
+    )
     for turn in range(25):
         batch = optimizer.ask(8)
         rows = [joint(design) for design in batch.designs]
@@ -134,7 +140,7 @@ def test_a_checkpoint_knows_the_names(tmp_path):
     ],
 )
 def test_a_single_objective_gives_the_best_design(fun, options):
-    result = solve(fun, **{"algorithm": PLAIN, "max_evals": 3000, **options})
+    result = solve(fun, **{"algorithm": WITHOUT_MODELS, "max_evals": 3000, **options})
     assert result.F.shape == (1, 1) and result.history.best.shape[1] == 1
     np.testing.assert_allclose(result.pick().x, [1, 0], atol=0.03)
 

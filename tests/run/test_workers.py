@@ -10,22 +10,14 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing.pool import ThreadPool
 from types import SimpleNamespace
 
-import helpers
 import numpy as np
 import pytest
-from helpers import assert_same, bowls_igd, recording, two_bowls, two_bowls_rows
+from helpers import assert_same, bowls_igd, crashing, recording, solve, two_bowls, two_bowls_rows
 
-import moeadx
 from bench import faults
 from moeadx._run import cores, monitor
 
 PATIENT = 2  # seconds, in which a trivial call ends on any machine
-
-
-def solve(*arguments, algorithm=None, **options):
-    return helpers.solve(
-        *arguments, algorithm=algorithm or moeadx.algorithms.auto(surrogate=None), **options
-    )
 
 
 @pytest.fixture
@@ -144,7 +136,7 @@ def test_our_processes_take_the_place_of_a_broken_executor(loky):
     options = {"x0": [2, 1], "max_evals": 10, "on_error": "skip"}
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
     with pool, pytest.warns(UserWarning, match="broken the executor"):
-        result = solve(helpers.crashing, workers=pool, **options)
+        result = solve(crashing, workers=pool, **options)
     assert result.nfev == 10 and list(result.failures.values()) == [1]
 
 
