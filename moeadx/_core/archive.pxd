@@ -19,7 +19,7 @@ cdef extern from "front/subset.h" nogil:
     void mx_front_index(mx_front* front, int count)
     bint mx_front_plainly_covers(const mx_front* front, double x, double y)
     bint mx_front_covers(mx_front* front, const double* point)
-    void mx_front_choose(mx_front* front, int count, int size)
+    void mx_front_choose(mx_front* front, int count, int size, const double* bonus)
 
 
 @cython.final

@@ -122,11 +122,11 @@ cdef class Archive:
         mx_front_index(&self.front, self.settled[0])
 
 
-def reduce_front(F, int limit, bint choose):
+def reduce_front(F, int limit, bonus=None):
     """The rows of F, which is finite, that are distinct and non-dominated: at most `limit`.
 
-    An excess is thinned out, or with `choose` left out of a careful choice. For that, F should
-    span about [0, 1] in each objective.
+    An excess is thinned out, or given a `bonus` for each row, left out of a careful choice. For
+    that, F should span about [0, 1] in each objective.
     """
     cdef int count = len(F), n_obj = F.shape[1]
     cdef double[MX_MAX_OBJECTIVES] grain
@@ -139,13 +139,15 @@ def reduce_front(F, int limit, bint choose):
     cdef int size = max(limit, n_obj)
     cdef const double* points = <double*>address(F, np.float64, F.size)
     cdef int* rows = <int*>address(order, np.int32, count)
+    cdef bint choose = bonus is not None
+    cdef const double* factors = <double*>address(bonus, np.float64, count) if choose else NULL
     try:
         if not mx_front_init(&front, active_kernels(), n_obj, count, points, rows):
             raise MemoryError
         with nogil:
             count = mx_front_filter(&front, count, 0)
             if choose and count > size:
-                mx_front_choose(&front, count, size)
+                mx_front_choose(&front, count, size, factors)
             while not choose and count > size:
                 count = mx_front_thin(&front, count, count - size, grain)
     finally:

@@ -19,11 +19,15 @@ RESIDUE_SIZE, RESIDUE_BITS = 2.0**-26, 10
 # A stray lies beyond a gap of this share of the front's extent, and gains less than a rate for each
 # unit that it gives up. The lower rate is for discrete variables, whose true fronts have gaps.
 STRAY_GAP, STRAY_RATE, DISCRETE_STRAY_RATE = 0.05, 0.05, 0.001
+# Even without a gap, a tail with at most this share of the designs goes if its rate is below this.
+TAIL_SHARE, TAIL_RATE = 0.4, 2e-4
+# From this many objectives on, an incumbent counts as this many times further from the others.
+MANY_OBJECTIVES, INCUMBENT_BONUS = 4, 2.0
 
 
 def nondominated(F: Floats, limit: int | None = None) -> NDArray[np.int32]:
     """The rows that are distinct and non-dominated, thinned to `limit`."""
-    return reduce_front(F, len(F) if limit is None else limit, False)
+    return reduce_front(F, len(F) if limit is None else limit)
 
 
 def offsets(F: Floats) -> Floats:
@@ -82,13 +86,18 @@ def _reach(scaled: Floats, rate: float) -> Floats:
     end = scaled[worthwhile(scaled, rate)].max(axis=0)
     beyond = np.sort(np.vstack([end, np.maximum(scaled, end)]), axis=0)
     is_gap = np.diff(beyond, axis=0, append=np.inf) > STRAY_GAP
-    return np.asarray(beyond[is_gap.argmax(axis=0), np.arange(len(end))])
+    reach = beyond[is_gap.argmax(axis=0), np.arange(len(end))]
+    if (reach > end + STRAY_GAP).any():
+        end = scaled[worthwhile(scaled, TAIL_RATE)].max(axis=0)
+        is_idle = (reach > end + STRAY_GAP) & (np.mean(scaled > end, axis=0) <= TAIL_SHARE)
+        reach = np.where(is_idle, end, reach)
+    return np.asarray(reach)
 
 
 def without_strays(F: Floats, rate: float) -> NDArray[np.intp]:
     """The rows of a non-dominated set, less those far out that are there for a slight gain.
 
-    The literature calls them dominance resistant. A long tail that has no gaps stays whole.
+    The literature calls them dominance resistant. A steep end that has no gaps stays.
     """
     distances = offsets(F)
     bulk = np.sort(distances, axis=0)[3 * len(F) // 4]
@@ -101,13 +110,29 @@ def without_strays(F: Floats, rate: float) -> NDArray[np.intp]:
     return rows
 
 
-def choose(F: Floats, size: int, is_discrete: bool = False) -> NDArray[np.integer]:
-    """At most `size` well-spread rows of a non-dominated set."""
+def choose(
+    F: Floats, size: int, is_discrete: bool = False, incumbents: Floats | None = None
+) -> NDArray[np.integer]:
+    """At most `size` well-spread rows of a non-dominated set.
+
+    With many objectives dominance no longer shows which designs have converged. The `incumbents`
+    (their objectives) have beaten all comers on a subproblem, so they are preferred.
+    """
     rows: NDArray[np.integer] = np.arange(len(F))
     if len(F) < 2:
         return rows
-    if (rounding := only_rounding(F)).any():
-        F = F[:, :1] if rounding.all() else F[:, ~rounding]
-        rows = nondominated(F)
-    rows = rows[without_strays(F[rows], DISCRETE_STRAY_RATE if is_discrete else STRAY_RATE)]
-    return rows if len(rows) <= size else rows[reduce_front(normalized(F[rows]), size, True)]
+    says = ~only_rounding(F)
+    if not says.all():
+        says[0] |= not says.any()
+        rows = nondominated(F[:, says])
+    rows = rows[
+        without_strays(F[rows][:, says], DISCRETE_STRAY_RATE if is_discrete else STRAY_RATE)
+    ]
+    if len(rows) <= size:
+        return rows
+    points = normalized(F[rows][:, says])
+    bonus = np.ones(len(rows))
+    if incumbents is not None and says.sum() >= MANY_OBJECTIVES:
+        known = {f.tobytes() for f in incumbents}
+        bonus[[f.tobytes() in known for f in F[rows]]] = INCUMBENT_BONUS
+    return rows[reduce_front(points, size, bonus)]

@@ -71,7 +71,8 @@ class Result:
     @cached_property
     def _front(self) -> Designs:
         F = self._candidates.F[self._archived] * self._terms.signs
-        rows = front.choose(F, self._front_size, self._terms.variables.is_discrete)
+        incumbents = self.population.F * self._terms.signs
+        rows = front.choose(F, self._front_size, self._terms.variables.is_discrete, incumbents)
         return self._candidates._take(self._archived[np.sort(rows)])
 
     @property

@@ -138,7 +138,8 @@ static void add_by_volume(mx_front *front, int count, int size)
 }
 
 /* Lowers each member's shortfall to that of the newly chosen `member`. */
-static void stand_in(const mx_front *front, int count, int member, double *shortfall)
+static void stand_in(const mx_front *front, int count, int member, const double *bonus,
+                     double *shortfall)
 {
     const double *q = mx_member(front, member);
     for (int i = 0; i < count; i++) {
@@ -148,14 +149,15 @@ static void stand_in(const mx_front *front, int count, int member, double *short
             double apart = mx_max(q[k] - p[k], 0.25 * (p[k] - q[k]));
             squares += apart * apart;
         }
-        shortfall[i] = mx_min(squares, shortfall[i]);
+        double factor = bonus[front->order[i]];
+        shortfall[i] = mx_min(squares * factor * factor, shortfall[i]);
     }
     shortfall[member] = -1.0;
 }
 
 /* Keep adding the member that is furthest from all chosen ones. Where the member is the worse of
  * two, the distance counts for less, so that stragglers are not preferred. */
-static void add_by_shortfall(mx_front *front, int count, int size)
+static void add_by_shortfall(mx_front *front, int count, int size, const double *bonus)
 {
     double *shortfall = front->columns;
     int found = 0;
@@ -165,17 +167,17 @@ static void add_by_shortfall(mx_front *front, int count, int size)
     }
     for (int i = 0; i < count && found < size; i++)
         if (front->state[i] == MX_PINNED)
-            stand_in(front, count, i, shortfall);
+            stand_in(front, count, i, bonus, shortfall);
     for (; found < size; found++) {
         int worst = 0;
         for (int i = 1; i < count; i++)
             worst = shortfall[i] > shortfall[worst] ? i : worst;
         front->state[worst] = MX_PINNED;
-        stand_in(front, count, worst, shortfall);
+        stand_in(front, count, worst, bonus, shortfall);
     }
 }
 
-void mx_front_choose(mx_front *front, int count, int size)
+void mx_front_choose(mx_front *front, int count, int size, const double *bonus)
 {
     if (front->n_obj == 2) {
         choose_by_area(front, count, size);
@@ -186,7 +188,7 @@ void mx_front_choose(mx_front *front, int count, int size)
         mx_front_pin_extremes(front, count);
         if (front->n_obj == 3)
             add_by_volume(front, count, size < MAX_BY_VOLUME ? size : MAX_BY_VOLUME);
-        add_by_shortfall(front, count, size);
+        add_by_shortfall(front, count, size, bonus);
     }
     for (int i = 0; i < count; i++)
         front->state[i] = front->state[i] == MX_PINNED ? MX_KEPT : MX_DROPPED;

@@ -51,3 +51,18 @@ def test_a_steep_front_without_gaps_keeps_its_ends(curve):
     t = np.linspace(0, 1, 300)
     F = np.column_stack([t**2, 1 - t] if curve == "root" else [1e4**t, 1e4**-t])
     assert {0, 299} <= set(front.choose(F, 50))
+
+
+def test_a_tail_that_gains_next_to_nothing_goes_however_dense():
+    t = np.linspace(0, 1, 200)
+    F = np.vstack([np.c_[t, 1 - t], np.c_[-1e-6 * t, 1 + t][1::2]])
+    assert F[front.choose(F, 300)].max() < 1.01
+
+
+def test_with_many_objectives_the_front_prefers_converged_designs():
+    def worst_tenth(F):
+        return np.quantile(np.linalg.norm(F, axis=1) - 1, 0.9)
+
+    result = moeadx.minimize(moeadx.problems.get("DTLZ2", n_obj=8), max_evals=20_000, rng=1)
+    by_spread = result.archive.F[front.choose(result.archive.F, len(result.F))]
+    assert worst_tenth(result.F) < min(0.02, 0.7 * worst_tenth(by_spread))
