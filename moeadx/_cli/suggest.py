@@ -48,6 +48,9 @@ def run(options: argparse.Namespace) -> int:
 
     waiting = _rows(unmeasured, variables)
     planned = max(2 * (len(known) + len(waiting) + count), 100)
+    algorithm = common.algorithm(options.algorithm)
+    # Their probes are closer than any experiment can be, and would be forgotten by the next call.
+    algorithm = algorithm.replace(newton=False, local_search=False)
     rng = None
     if options.seed is not None:  # which must not draw the waiting designs again
         rng = np.random.default_rng(
@@ -55,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
         )
     optimizer = moeadx.Optimizer(
         **problem.keywords,
-        algorithm=common.algorithm(options.algorithm),
+        algorithm=algorithm,
         max_evals=planned if options.max_evals is None else options.max_evals,
         rng=rng,
         log=log_path,
