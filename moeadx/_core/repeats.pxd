@@ -10,6 +10,7 @@ cdef class Repeats:
     cdef int n_var
     cdef uint64_t* keys  # zero marks a free slot
     cdef uint64_t mask  # the number of slots, less one
+    cdef uint64_t blurred  # the bits of a value that do not count
 
     cdef uint64_t key_of(self, const double* x) noexcept nogil
     cdef bint has(self, const double* x) noexcept nogil

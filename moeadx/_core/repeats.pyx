@@ -13,9 +13,10 @@ cdef enum:
 
 @cython.final
 cdef class Repeats:
-    """`slots` is a power of two."""
+    """`slots` is a power of two. Values that differ only in their last `blur` bits are alike."""
 
-    def __init__(self, Store store, n_var, slots):
+    def __init__(self, Store store, n_var, slots, blur=0):
+        self.blurred = (1 << blur) - 1
         self.store, self.n_var, self.mask = store, n_var, slots - 1
         self.keys = <uint64_t*>store.allocate("repeats.keys", slots, np.uint64, None)
 
@@ -52,6 +53,7 @@ cdef class Repeats:
         for j in range(self.n_var):
             value = x[j] + 0.0  # turns -0.0 into 0.0
             memcpy(&bits, &value, 8)
+            bits = (bits + self.blurred // 2) & ~self.blurred
             bits = (bits ^ bits >> 32) * 0xD6E8FEB86659FD93ULL
             key = mx_rotate(key, 23) * 5 + (bits ^ bits >> 29) + 0x9E3779B97F4A7C15ULL
         return (key ^ key >> 32) * 0xD6E8FEB86659FD93ULL | 1

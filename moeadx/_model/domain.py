@@ -79,14 +79,18 @@ class Domain:
     def excess(self, row: Floats) -> float:
         """Zero if `fun` may get this design, and more the further it is from one that it may."""
         excess = sum(test(row) for test in self._tests)
-        if excess or self._allowed is None:
-            return excess and 1.0 + excess
+        return 1.0 + excess if excess or not self.allows(row) else 0.0
+
+    def allows(self, row: Floats) -> bool:
+        """The verdict of `allowed` alone."""
+        if self._allowed is None:
+            return True
         verdict = self._allowed(self.variables.decode(row))
         if not isinstance(verdict, bool | np.bool_) and not (
             isinstance(verdict, int | np.integer) and verdict in (0, 1)
         ):
             raise TypeError(f"allowed must return True or False, got {checks.shown(verdict)}")
-        return 0.0 if verdict else 1.0
+        return bool(verdict)
 
     def to_record(self) -> dict[str, int]:
         """How many there are of each rule; a resumed run must bring as many."""

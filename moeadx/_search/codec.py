@@ -74,7 +74,14 @@ def build_codec(store: Store, settings: Settings, domain: Domain) -> Codec:
     )
 
 
+def _blur(domain: Domain) -> int:
+    """Each projection reaches a corner with other rounding. Narrow ranges need all their bits."""
+    low, high = domain.variables.low, domain.variables.high
+    is_narrow = (low < high) & (high - low < 1e-3 * abs(high))
+    return 0 if domain.region is None or is_narrow.any() else 12
+
+
 def build_issuer(store: Store, settings: Settings, domain: Domain, seeds: Floats) -> Issuer:
     slots = repeat_slots(settings)
-    repeats = Repeats(store, settings.variables.count, slots) if slots else None
+    repeats = Repeats(store, settings.variables.count, slots, _blur(domain)) if slots else None
     return Issuer(build_codec(store, settings, domain), repeats, seeds)

@@ -66,6 +66,8 @@ class Search:
         seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, n_given)])
         search = cls(settings, rules, rng, seeds)
         search.warm_designs = n_given
+        if search.domain.may_refuse and any(map(search.domain.excess, X)):
+            checks.warn("x0 has a design that allowed or keep_feasible refuses; it is left out")
         if f0 is not None and len(X):
             search.adopt(X, search.given_outcome(("f0", "g0", "data"), (f0, g0, None), X))
         elif settings.n_obj is not None and not search.domain.constraints:
@@ -193,6 +195,9 @@ class Search:
         """Takes in designs that were evaluated elsewhere; with no outcome, they failed."""
         if (outcome := self.widened(outcome)) is not None:
             self.expect(outcome)
+            if self.domain.may_refuse:  # such a design must not reach the front
+                allowed = np.array([[self.domain.allows(x)] for x in X]).reshape(-1, 1)
+                outcome = outcome._replace(objectives=np.where(allowed, outcome.objectives, np.nan))
         X, tickets = self.padded(X), plain_tickets(self.issuer.next_id + np.arange(len(X)))
         self.issuer.next_id += len(X)
         self.issuer.remember(X)

@@ -75,3 +75,11 @@ def test_a_run_resumes_bit_for_bit(tmp_path):
     with pytest.raises(ValueError, match="allowed"):
         solve(checkpoint=tmp_path / "run")
     assert_same(solve(**options, checkpoint=tmp_path / "run"), solve(**options))
+
+
+def test_a_refused_starting_design_is_left_out():
+    fun, start = recording(two_bowls), {"x0": [0, 0], "allowed": RULES["allowed"], "max_evals": 40}
+    for known in {}, {"f0": [0, 1]}:
+        with pytest.warns(UserWarning, match="x0 has a design that allowed"):
+            result = solve(fun, **start, **known)
+        assert min(map(product, [*fun.calls, *result.archive.X])) >= 0.25

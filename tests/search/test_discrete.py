@@ -4,11 +4,11 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import assert_same
+from helpers import assert_same, recording
 from scipy.optimize import LinearConstraint
 
 import moeadx
-from moeadx import Choice, Integer, Permutation
+from moeadx import Choice, Integer, Permutation, Shares
 
 PLAIN = moeadx.algorithms.auto(surrogate=None)
 
@@ -115,6 +115,30 @@ def test_a_schedule_reaches_smiths_rule():
         share(search(lambda d: waits(d["jobs"]), {"jobs": Permutation(15)}, 4000).archive.F, truth)
         > 0.99
     )
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_a_portfolio(named):
+    rng = np.random.default_rng(6)
+    returns, variances = rng.uniform(0, 1, 30), rng.uniform(0.2, 1, 30)
+
+    def fun(X):
+        return np.c_[-X @ returns, X**2 @ variances]
+
+    # For independent assets the best shares rise with the return above a threshold.
+    best = (
+        np.maximum(returns - returns.max() + np.geomspace(1e-3, 1e3, 2000)[:, None], 0) / variances
+    )
+    seen = recording(lambda d: fun(d["mix"] if named else d))
+    if named:
+        result = search(seen, {"mix": Shares(30)}, 10_000)
+    else:
+        result = search(
+            seen, [(0, 1)] * 30, 10_000, constraints=LinearConstraint(np.ones(30), 1, 1)
+        )
+    X = np.vstack([d["mix"] if named else d for d in seen.calls])
+    assert abs(X.sum(axis=1) - 1).max() < 1e-12 and X.min() >= 0
+    assert share(result.archive.F, fun(best / best.sum(axis=1, keepdims=True))) > 0.995
 
 
 def test_variables_in_rising_order():

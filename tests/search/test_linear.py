@@ -204,3 +204,9 @@ def test_a_run_resumes_bit_for_bit(tmp_path):
     }
     solve(**options, checkpoint=tmp_path / "run", callback=lambda result: result.nfev >= 200)
     assert_same(solve(**options, checkpoint=tmp_path / "run"), solve(**options))
+
+
+def test_a_corner_is_evaluated_once():
+    fun = recording(lambda x: (-x[0], -x[1] + x[2]))
+    solve(fun, [(0, 1)] * 3, constraints=LinearConstraint([1, 1, 1], 0.7, 0.7), max_evals=600)
+    assert (abs(np.array(fun.calls) - [0.7, 0, 0]) < [1e-14, 1e-300, 1e-300]).all(axis=1).sum() == 1
