@@ -39,7 +39,12 @@ cdef class Polytope(Rule):
     cdef double* scale
     cdef double* scaled_low
     cdef double* scaled_high
+    cdef int n_steps
+    cdef double* steps  # a lattice's basis, by vector
+    cdef double* gauges  # for each, what measures a point in its steps along its Gram-Schmidt axis
     # Scratch.
+    cdef double* target
+    cdef double* rest
     cdef double* factors
     cdef double* wanted
     cdef double* point
@@ -48,4 +53,5 @@ cdef class Polytope(Rule):
 
     cdef void read(self, const double* x, double* point) noexcept nogil
     cdef bint project(self, bint hold_whole) noexcept nogil
+    cdef bint round_to_lattice(self) noexcept nogil
     cdef bint settle(self, const double* parent) noexcept nogil

@@ -12,6 +12,7 @@ import numpy as np
 
 cdef enum:
     ATTEMPTS = 3  # at whole numbers, each from another rounding
+    PUSHES = 20  # of a lattice point that lies beyond the bounds
 
 # In scaled units, in which a variable's range is about one.
 cdef double NEAR = 1e-9  # to a limit
@@ -55,6 +56,12 @@ cdef class Polytope(Rule):
         self.factors = store.doubles(None, (mx_most_active(self.scaled.n_rows),) * 2)
         self.wanted, self.point = store.doubles(None, n), store.doubles(None, n)
         self.parent, self.scaled_point = store.doubles(None, n), store.doubles(None, n)
+        self.n_steps = len(region.lattice)
+        if self.n_steps:
+            axes, lengths = np.linalg.qr(region.lattice.T)
+            self.steps = store.doubles(None, region.lattice.shape, region.lattice)
+            self.gauges = store.doubles(None, region.lattice.shape, (axes / lengths.diagonal()).T)
+            self.target, self.rest = store.doubles(None, n), store.doubles(None, n)
 
     cdef void read(self, const double* x, double* point) noexcept nogil:
         cdef int i
@@ -81,6 +88,31 @@ cdef class Polytope(Rule):
             self.point[i] = mx_clip(self.scaled_point[i] * self.scale[i], self.low[i], self.high[i])
         return True
 
+    cdef bint round_to_lattice(self) noexcept nogil:
+        """Babai's nearest plane: from `start`, whole steps that keep the equalities."""
+        cdef int i, k, _, n = self.n_whole
+        cdef double count, beyond
+        cdef bint inside
+        memcpy(self.target, self.point, n * sizeof(double))
+        for _ in range(PUSHES):
+            for i in range(n):
+                self.point[i], self.rest[i] = self.start[i], self.target[i] - self.start[i]
+            for k in range(self.n_steps - 1, -1, -1):
+                count = 0.1 + 0.8 * mx_uniform(self.rng)  # or small changes would round back
+                for i in range(n):
+                    count += self.gauges[k * n + i] * self.rest[i]
+                for i in range(n):
+                    self.point[i] += floor(count) * self.steps[k * n + i]
+                    self.rest[i] -= floor(count) * self.steps[k * n + i]
+            inside = True
+            for i in range(n):
+                beyond = self.point[i] - mx_clip(self.point[i], self.low[i], self.high[i])
+                self.target[i] -= beyond
+                inside &= beyond == 0.0
+            if inside:
+                return True
+        return False
+
     cdef bint settle(self, const double* parent) noexcept nogil:
         """From `wanted` to a `point` inside: first the whole numbers, then the others."""
         cdef int i, attempt
@@ -88,7 +120,11 @@ cdef class Polytope(Rule):
             memcpy(self.point, self.wanted, self.size * sizeof(double))
             if self.n_whole == 0:
                 return self.project(False)
-            if attempt or parent == NULL:  # too far for a short walk
+            if self.n_steps and attempt < ATTEMPTS - 1:
+                self.project(False)
+                if not self.round_to_lattice():
+                    continue
+            elif attempt or parent == NULL:  # too far for a short walk
                 self.project(False)
                 for i in range(self.n_whole):
                     self.point[i] = mx_clip(

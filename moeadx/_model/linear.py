@@ -13,6 +13,8 @@ from moeadx._core import Floats
 from moeadx._core.polytope import Polytope
 from moeadx._core.store import Store
 
+from .lattice import short_kernel
+
 if TYPE_CHECKING:
     from .constraints import Linear
     from .variables import Variables
@@ -21,6 +23,7 @@ INFEASIBLE = 2  # HiGHS's status
 # HiGHS gives up on whole numbers here. Only a huge problem meets the second limit.
 HIGHS_LIMITS = {"node_limit": 20_000, "time_limit": 60}
 MOST_ROWS_EXPLAINED = 50
+MOST_LATTICE_VARIABLES = 100  # its reduction takes seconds there
 
 
 class Rows(NamedTuple):
@@ -54,6 +57,8 @@ class Region(NamedTuple):
     scaled: Rows
     whole: Rows
     start: Floats
+    # Where the walk fails: short whole steps that keep the equalities, one a row.
+    lattice: Floats
     # Bounds that the rows imply, where those are far narrower than the variable's own.
     narrow_low: Floats
     narrow_high: Floats
@@ -122,15 +127,16 @@ def _region(variables: Variables, linear: list[Linear], slack: float) -> Region:
     ).normalised()
     start = np.clip(0.5 * (narrow[0] + narrow[1]), low, high)
     start[:n_whole] = np.floor(start[:n_whole])
-    return Region(columns, is_log[columns], low, high, scale, scaled, whole, start, *narrow)
+    none = np.empty((0, n_whole))
+    return Region(columns, is_log[columns], low, high, scale, scaled, whole, start, none, *narrow)
 
 
-def _highs(region: Region, which: NDArray[Any]) -> tuple[int, Floats | None]:
-    """The status, and a point that keeps these rows within HiGHS's tolerance."""
+def _highs(region: Region, which: NDArray[Any], units: Floats) -> tuple[int, Floats | None]:
+    """The status, and a point that keeps these rows within HiGHS's tolerance in those units."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     is_whole = np.arange(len(region.columns)) < region.whole.matrix.shape[1]
-    unit, rows = np.where(is_whole, 1.0, region.scale), region.scaled.take(which)
+    unit, rows = np.where(is_whole, 1.0, units), region.scaled.take(which)
     rows = rows._replace(matrix=rows.matrix.multiply(unit / region.scale).tocsr()).normalised()
     found = milp(
         np.zeros(len(unit)),
@@ -145,14 +151,14 @@ def _highs(region: Region, which: NDArray[Any]) -> tuple[int, Floats | None]:
     return found.status, np.clip(point, region.low, region.high)
 
 
-def _culprits(region: Region, names: list[str]) -> str:
+def _culprits(region: Region, names: list[str], units: Floats) -> str:
     """Rows that contradict each other, and of which none can be spared."""
     needed = np.ones(len(names), bool)
     if len(names) > MOST_ROWS_EXPLAINED:
         return "them all"
     for row in range(len(names)):
         needed[row] = False
-        needed[row] = not needed.any() or _highs(region, needed)[0] != INFEASIBLE
+        needed[row] = not needed.any() or _highs(region, needed, units)[0] != INFEASIBLE
     return " and ".join(np.array(names)[needed])
 
 
@@ -165,6 +171,18 @@ def _sparse_rows_first(region: Region) -> Region:
     return region._replace(scaled=region.scaled.take(order), whole=whole)
 
 
+def _lattice(region: Region, polytope: Polytope) -> Floats:
+    whole, n_whole = region.whole, region.whole.matrix.shape[1]
+    equalities = whole.matrix[np.flatnonzero(whole.floor == whole.ceiling)]
+    if not equalities.shape[0] or not 0 < n_whole <= MOST_LATTICE_VARIABLES:
+        return region.lattice
+    points = np.random.default_rng(0).uniform(region.low, region.high, (8, len(region.low)))
+    points[:, :n_whole] = points[:, :n_whole].round()
+    if sum(polytope.near(point) is None for point in points) < len(points) / 2:
+        return region.lattice
+    return short_kernel(equalities.toarray())
+
+
 def find_region(variables: Variables, linear: list[Linear], eq_tol: float) -> Region | None:
     """None if no point was found, though one may exist. A contradiction is an error."""
     names = [one.row_name(i) for one in linear for i in range(len(one.low))]
@@ -175,11 +193,16 @@ def find_region(variables: Variables, linear: list[Linear], eq_tol: float) -> Re
         tidy = _sparse_rows_first(region)
         polytope, status = Polytope(Store([1, 2, 3, 4]), tidy), INFEASIBLE
         start = polytope.near(region.start)
-        if start is None and len(region.columns):
-            status, point = _highs(region, np.arange(len(names)))
-            start = None if point is None else polytope.near(point)
+        # In units of very wide bounds, a contradiction may lie within the tolerance.
+        for units in region.scale, np.minimum(region.scale, 1.0):
+            if start is not None or not len(units):
+                break
+            status, point = _highs(region, np.arange(len(names)), units)
+            if point is None:
+                break
+            start = polytope.near(point)
         if start is not None:
-            return tidy._replace(start=start)
+            return tidy._replace(start=start, lattice=_lattice(tidy, polytope))
     if status != INFEASIBLE:
         checks.warn(
             "no design was found that keeps the linear constraints, so the search will look for "
@@ -189,5 +212,5 @@ def find_region(variables: Variables, linear: list[Linear], eq_tol: float) -> Re
     numbers = "with whole numbers where they are due " * bool(region.whole.matrix.shape[1])
     raise ValueError(
         f"the linear constraints are contradictory (infeasible): no design {numbers}within the "
-        f"bounds can satisfy {_culprits(region, names) if len(region.columns) else 'them'}"
+        f"bounds can satisfy {_culprits(region, names, units) if len(region.columns) else 'them'}"
     )

@@ -32,10 +32,21 @@ typedef struct {
 
 static int is_equality(const dual *d, int i) { return d->system->floor[i] == d->system->ceiling[i]; }
 
+/* More rows than columns depend on each other, so then only the most violated one comes in. */
+static void keep_one_newcomer(dual *d, int newcomer)
+{
+    d->n_active = 0;
+    for (int i = 0; i < d->system->n_rows && d->n_active < MX_MOST_ACTIVE; i++)
+        if (i == newcomer || d->multiplier[i] != 0.0 || is_equality(d, i))
+            d->active[d->n_active++] = i;
+}
+
 /* A row is active if it has a multiplier, is an equality, or is violated. */
 static verdict find_active_rows(dual *d, double margin)
 {
     verdict found = {1, 1, 1};
+    int newcomer = -1;
+    double worst = -INFINITY;
     d->n_active = 0;
     for (int i = 0; i < d->system->n_rows; i++) {
         double value = mx_row_value(d->system, i, d->x, d->noise + i);
@@ -51,7 +62,11 @@ static verdict find_active_rows(dual *d, double margin)
         found.nearest &= fabs(d->residual[i]) <= band;
         if (d->n_active < MX_MOST_ACTIVE)
             d->active[d->n_active++] = i;
+        if (d->multiplier[i] == 0.0 && floor < ceiling && excess - band > worst)
+            newcomer = i, worst = excess - band;
     }
+    if (d->n_active > d->system->n_columns)
+        keep_one_newcomer(d, newcomer);
     return found;
 }
 

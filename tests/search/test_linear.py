@@ -103,6 +103,7 @@ def assignment(n):
 
 WEIGHTS = np.random.default_rng(0).integers(1, 200, (1, 40))
 BALANCES = np.random.default_rng(0).integers(-2, 4, (5, 14))
+DENSE = np.random.default_rng(0).integers(-2, 4, (8, 20))
 WHOLE = {
     "ten of 300": (1, np.ones((1, 300)), 10, 10),
     "assignment": (1, assignment(7), 1, 1),
@@ -110,6 +111,7 @@ WHOLE = {
     "subset sum": (1, WEIGHTS, 1500, 1500),
     "allocation": (10**6, np.ones((1, 6)), 10**6, 10**6),
     "decimals": (1, np.full((1, 20), 0.1), 0.3, 0.3),
+    "dense": (100, DENSE, DENSE @ np.arange(30, 70, 2), DENSE @ np.arange(30, 70, 2)),
     "balances": (50, BALANCES, BALANCES.sum(axis=1) * 20, BALANCES.sum(axis=1) * 20),
 }
 
@@ -163,6 +165,7 @@ def test_they_are_about_the_numbers_that_the_user_sees():
         ({}, ([[1, 1], [0, 1], [1, 1]], [2, 0, -9], [9, 1, 1]), "row 0 of .* and row 2 of"),
         ({}, ([1, 1], 5, np.inf), r"satisfy constraints\[0\]$"),
         ({}, ([[1e-9, 1e-9], [1e9, 1e9]], [2e-9, -np.inf], [np.inf, 1e9]), "row 0"),
+        ({"bounds": [(-1e9, 1e9)] * 2}, ([[1, 1], [1, 1]], [2, -9], [9, 1]), "row 0"),
         ({}, ([0, 0], 1, 2), "contradictory"),
         ({"integrality": True}, ([2, 2], 1, 1), "whole numbers"),
     ],
