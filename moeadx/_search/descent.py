@@ -11,6 +11,8 @@ from .sizing import FEW_OBJECTIVES
 MOST_CONSTRAINTS = 50  # a step takes time in proportion to their square
 # The other proposers show first what they gain; and a budget this short has no use for gradients.
 WAIT_GENERATIONS, WAIT_GRADIENTS = 5, 4
+# A large population waits longer. It is there to explore, which a design far ahead would cut short.
+SIZE_FOR_A_GENERATION = 4
 WAIT_FOR_MODELS = 500  # designs, during which those get more from each
 # Designs between descents that do not pay, for each one spent. With one objective the population
 # gathers in one basin, and only new descents leave it.
@@ -32,7 +34,10 @@ def build(parts: Parts) -> Descent | None:
         and parts.shape.n_ineq <= MOST_CONSTRAINTS
     ):
         return None
-    wait = max(WAIT_GENERATIONS * parts.subproblems.size, WAIT_GRADIENTS * len(reals))
+    size = parts.subproblems.size
+    wait = max(
+        max(WAIT_GENERATIONS, size // SIZE_FOR_A_GENERATION) * size, WAIT_GRADIENTS * len(reals)
+    )
     return Descent(
         parts.issuer,
         parts.judge,
