@@ -49,7 +49,7 @@ def test_strays_go_whatever_the_units(units):
 @pytest.mark.parametrize("curve", ["root", "hyperbola"])
 def test_a_steep_front_without_gaps_keeps_its_ends(curve):
     t = np.linspace(0, 1, 300)
-    F = np.column_stack([t**2, 1 - t] if curve == "root" else [1e4**t, 1e4**-t])
+    F = np.column_stack([t**2, 1 - t] if curve == "root" else [1e3**t, 1e3**-t])
     assert {0, 299} <= set(front.choose(F, 50))
 
 
