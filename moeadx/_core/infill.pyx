@@ -43,12 +43,32 @@ cdef inline void meet(
                 record[1 + k] = mx_min(lead, record[1 + k])
 
 
-cdef void meet_all(
-    const double* point, const double* members, int count, int n_obj, double* record
+cdef inline void scan(
+    const double* point, const double* members, int count, int n_obj, double* record, bint in_order
 ) noexcept nogil:
-    cdef int i
+    """Passes over the members that are too far behind to matter, as most are."""
+    cdef int i, k
+    cdef double lead, bound = INFINITY
     for i in range(count):
-        meet(point, members + i * n_obj, n_obj, record)
+        lead = members[i * n_obj] - point[0]
+        if in_order and lead >= bound:
+            return
+        for k in range(1, n_obj):
+            lead = mx_max(members[i * n_obj + k] - point[k], lead)
+        if lead < bound:
+            meet(point, members + i * n_obj, n_obj, record)
+            bound = record[0]
+            for k in range(n_obj if bound > 0.0 else 0):
+                bound = mx_max(record[1 + k], bound)
+
+
+cdef void meet_all(
+    const double* point, const double* members, int count, int n_obj, double* record, bint in_order
+) noexcept nogil:
+    if n_obj == 3:  # a constant lets the compiler unroll the loops
+        scan(point, members, count, 3, record, in_order)
+    else:
+        scan(point, members, count, n_obj, record, in_order)
 
 
 cdef inline int first_past(
@@ -72,7 +92,7 @@ cdef void meet_front(
     cdef int way, i, at
     open_up(point, n_obj, record)
     if n_obj != 2:
-        meet_all(point, members, count, n_obj, record)
+        meet_all(point, members, count, n_obj, record, True)
         return
     for way in range(1, 4):
         at = first_past(members, count, way & 1, way >> 1, point)
@@ -112,7 +132,7 @@ def gains(front, points, bint in_turn):
     for i in range(count):
         meet_front(given + i * n_obj, members, size, n_obj, record)
         if in_turn and record[0] > 0.0:
-            meet_all(given + i * n_obj, given, i, n_obj, record)
+            meet_all(given + i * n_obj, given, i, n_obj, record, False)
         out[i] = gain_of(record, n_obj)
     return result
 
@@ -158,6 +178,8 @@ def choose(front, candidates, places, Points known not None, double gap, int cou
             squares = 0.0
             for j in range(n_dim):
                 squares += (place[best * n_dim + j] - place[chosen[i] * n_dim + j]) ** 2
+                if squares > gap * gap:
+                    break
             apart = mx_min(squares, apart)
         if apart > gap * gap:
             chosen[n_chosen] = best

@@ -1,12 +1,12 @@
 """Surrogate models of the objectives and constraints, as a proposer.
 
-`script` hands out the designs that `rounds` plans. A round ranks the `memory` (`standing`), asks
-the `bandit` for shares, fits a `landscape` of `radial` models, and searches it (`inner`).
+For each round the `planner` ranks the known designs (`standing`) and asks the `bandit` for shares.
+The round (`rounds`) fits a `landscape` of `radial` models, and searches it (`inner`).
 """
 
 from __future__ import annotations
 
-from moeadx._core.scripted import Scripted
+from moeadx._core.planned import Planned
 from moeadx._model.settings import Settings
 from moeadx._search.parts import Parts
 
@@ -28,14 +28,20 @@ def start_size(settings: Settings) -> int:
     return count + SPARE_DESIGNS if count <= MOST_FEATURES else 0
 
 
-def build(parts: Parts) -> Scripted | None:
+def build(parts: Parts) -> Planned | None:
     size = start_size(parts.settings)
     if not size or parts.issuer.codec.is_fixed:
         return None
     if parts.shape.n_obj > MOST_OBJECTIVES or parts.shape.n_con > MOST_CONSTRAINTS:
         return None
-    from .script import Surrogates  # it needs SciPy
+    from .planner import LONGEST_ROUND, MEMORY, Planner  # it needs SciPy
 
-    proposer = Scripted(parts.issuer, parts.judge, Surrogates(parts, size), early=True)
-    proposer.part = "surrogates"
-    return proposer
+    return Planned(
+        parts.issuer,
+        parts.judge,
+        Planner(parts),
+        part="surrogates",
+        start=size,
+        capacity=MEMORY,
+        longest=LONGEST_ROUND,
+    )

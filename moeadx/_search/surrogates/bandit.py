@@ -51,7 +51,7 @@ class Bandit:
         return _within(self._caution[0], CAUTION_RANGE, FIRST_CAUTION)
 
     def learn(
-        self, arms: NDArray[np.int64], gains: Floats, violated: NDArray[np.bool_] | None
+        self, arms: NDArray[np.int32], gains: Floats, violated: NDArray[np.bool_] | None
     ) -> None:
         """Gains shrink as a run goes on, so each counts by its share of its own round's."""
         weight = min(len(arms), 20)

@@ -16,6 +16,7 @@ MOST_CONSTRAINT_MODELS = 10  # the other constraints share one, of their largest
 EXTRA_MODELS = 2  # that one, and one of where designs fail
 # A small fit is quick, and its shape has had few steps so far.
 SMALL_SAMPLE, STEPS_WHEN_SMALL = 50, 3
+STEPS_WHEN_NEW = 10  # for a first fit to many designs, as after a warm start
 MORE_SMOOTHING, RETRIES = 5.0, 4
 EQUALITY_BAND = 0.01  # in the search; `corrected` closes it afterwards
 
@@ -45,6 +46,8 @@ def local_sample(places: Floats, anchors: Indices) -> Indices:
 def _fit(sample: radial.Sample, y: Floats, zero: float, shape: Floats) -> radial.Fit | None:
     """Also moves `shape` on."""
     steps = STEPS_WHEN_SMALL if len(y) < SMALL_SAMPLE else 1
+    if len(y) > 2 * len(shape) and not shape[radial.STRETCH :].any() and shape[radial.SHIFT] == 0:
+        steps = STEPS_WHEN_NEW
     fit, shape[:] = None, radial.bounded(shape)
     for _ in range(steps + RETRIES):
         try:

@@ -34,9 +34,13 @@ def first_shape(n_dim: int) -> Floats:
     return np.r_[0.0, -14.0, np.zeros(n_dim)]
 
 
+@cache
+def _ranges(length: int) -> Floats:
+    return np.transpose([SHIFT_RANGE, SMOOTHING_RANGE] + [STRETCH_RANGE] * (length - STRETCH))
+
+
 def bounded(shape: Floats) -> Floats:
-    ranges = np.array([SHIFT_RANGE, SMOOTHING_RANGE, STRETCH_RANGE])
-    low, high = ranges.repeat([1, 1, len(shape) - STRETCH], axis=0).T
+    low, high = _ranges(len(shape))
     return np.asarray(np.fmin(np.fmax(shape, low), high))
 
 
@@ -140,7 +144,8 @@ class Fit:
         stretch, n = system.stretch, len(system.stretch)
         coefficients = np.zeros(max(self.n_terms, 2 * n + 1))
         coefficients[: self.n_terms] = self._coefficients
-        squares = np.r_[0.0, coefficients[n + 2 : 2 * n + 1]] + coefficients[n + 1] / n
+        squares = np.full(n, coefficients[n + 1] / n)
+        squares[1:] += coefficients[n + 2 : 2 * n + 1]
         products = None
         if self.n_terms > 2 * n + 1:
             products = np.zeros((n, n))
@@ -171,20 +176,19 @@ class Fit:
         and does not vanish with the smoothing.
         """
         system, weights = self._system, self._weights
-        energy = weights @ self._values
+        energy, slopes = weights @ self._values, np.zeros(len(self._shape))
         if self.is_polynomial or not energy > 0:
-            return np.zeros(len(self._shape))
+            return slopes
         precision, basis = (len(weights) - self.n_terms) / energy, system.basis[: self.n_terms]
         misfit = basis.T @ basis
         misfit -= system.whiten.T @ system.whiten
         misfit += np.outer(precision * weights, weights)
         misfit /= system.roots
         sums, z = misfit.sum(axis=1), self._sample.points * system.stretch
-        return np.r_[
-            0.25 * math.exp(self._shape[SHIFT]) * sums.sum(),
-            np.log(self._trace / (precision * (weights @ weights))),
-            sums @ (z * z) - np.einsum("ij,ij->j", z, misfit @ z),
-        ]
+        slopes[SHIFT] = 0.25 * math.exp(self._shape[SHIFT]) * sums.sum()
+        slopes[SMOOTHING] = np.log(self._trace / (precision * (weights @ weights)))
+        slopes[STRETCH:] = sums @ (z * z) - np.einsum("ij,ij->j", z, misfit @ z)
+        return slopes
 
     def likelier_shape(self) -> Floats:
         """One step down the slopes. The next round goes on from there, on its own designs."""

@@ -21,7 +21,7 @@ from .standing import Indices, Standing
 
 # Predictions in a search, and more for each design that is wanted of it.
 WIDE_EFFORT, NEAR_EFFORT, EFFORT_PER_DESIGN = 2000, 1000, 3
-CHILDREN_PER_DESIGN = 10
+CHILDREN_PER_DESIGN, MANY_CHILDREN = 10, 500  # beyond that many, two more for each design
 LEAST_GAP = 1e-5  # between the places of two designs
 FEW_ANCHORS, MANY_ANCHORS = 16, 48
 END_OF_FRONT = 0.3  # the chance that local models are fitted there
@@ -124,7 +124,8 @@ class Round:
         runners_up = self._standing.order[len(self._standing.front) :]
         wanted = max(self._inner.size // 2 - len(self._leaders), 0)
         parents = self._X[np.r_[self._leaders, runners_up[:wanted]]]
-        X, F = self._inner.breed(model, self._X, parents, CHILDREN_PER_DESIGN * count)
+        children = min(CHILDREN_PER_DESIGN * count, MANY_CHILDREN + 2 * count)
+        X, F = self._inner.breed(model, self._X, parents, children)
         return self._infill(model, X, F, count, 10 * LEAST_GAP)
 
     def _infill(self, model: Landscape, X: Floats, F: Floats, count: int, gap: float) -> Floats:
