@@ -20,4 +20,5 @@ class Descent(Proposer):
         wait: int,
         memory: int,
         most_rest: float,
+        long_run: float,
     ) -> None: ...

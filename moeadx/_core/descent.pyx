@@ -61,7 +61,8 @@ cdef class Descent(Proposer):
     """Moves the real `variables`, from the id `wait` on.
 
     Each iteration probes every variable, and then tries steps of several lengths. A descent ends
-    when it gains less than the other proposers; the rest after it grows if it did not pay.
+    when it gains less than the other proposers; the rest after it grows if it did not pay, and
+    with the square of the run's length beyond `long_run` designs.
     """
 
     cdef Codec codec
@@ -70,7 +71,7 @@ cdef class Descent(Proposer):
     cdef Sqp sqp
     cdef int n, n_obj, n_functions
     cdef int* variables
-    cdef double most_rest
+    cdef double most_rest, long_run
 
     cdef Counts* count
     cdef Measures* measure
@@ -93,12 +94,13 @@ cdef class Descent(Proposer):
 
     def __init__(
         self, Issuer issuer, Judge judge, Subproblems subproblems, variables, *, wait, memory,
-        most_rest,
+        most_rest, long_run,
     ):
         Proposer.__init__(self, issuer, ["descent"])
         cdef Store store = self.store
         self.codec, self.judge, self.subproblems = issuer.codec, judge, subproblems
-        self.n, self.n_obj, self.most_rest = len(variables), judge.n_obj, most_rest
+        self.n, self.n_obj = len(variables), judge.n_obj
+        self.most_rest, self.long_run = most_rest, long_run
         self.sqp = Sqp(store, "descent", self.n, self.n_obj, judge.n_con, memory)
         self.n_functions, width = self.sqp.n_functions, self.sqp.width
         self.variables = store.ints(None, self.n, 0, 0, variables)
@@ -233,9 +235,8 @@ cdef class Descent(Proposer):
             measure.rest = mx_max(measure.rest / REST_FACTOR, LEAST_REST)
         else:
             measure.rest = mx_min(measure.rest * REST_FACTOR, self.most_rest)
-        self.count.due = self.issuer.issued + <int64_t>mx_clip(
-            measure.rest * self.count.spent, 1.0, 1e15
-        )
+        cdef double rest = measure.rest * mx_max(self.issuer.issued / self.long_run, 1.0) ** 2
+        self.count.due = self.issuer.issued + <int64_t>mx_clip(rest * self.count.spent, 1.0, 1e15)
         self.enter(RESTING)
 
     cdef bint pays(self, double gain, int64_t spent) noexcept nogil:

@@ -37,7 +37,7 @@ cdef enum:
     NEIGHBOR_PLACES = 12
 
 # The most that the filler's share can be grows with the run: early detail is soon dominated.
-cdef double LEAST_SHARE = 0.01, MOST_AT_FIRST = 0.3, MOST_AT_LAST = 0.9, RIPE_GENERATIONS = 400.0
+cdef double LEAST_SHARE = 0.005, MOST_AT_FIRST = 0.3, MOST_AT_LAST = 0.9, RIPE_GENERATIONS = 400.0
 cdef double SATURATED = 5e-3  # below this mean gain the front is dense, and the share fades
 cdef double LONG_RUN = 15000.0  # it fades from here on too: the archive can keep little more detail
 cdef double SHARE_RATE = 0.005, MOVE_RATE = 0.02, MOVE_FLOOR = 0.08
@@ -86,12 +86,14 @@ cdef class Filler(Proposer):
     cdef double share(self) noexcept nogil:
         cdef double own = self.gains[1], progress = mx_min(self.issuer.issued / self.ripe, 1.0)
         cdef double most = MOST_AT_FIRST + (MOST_AT_LAST - MOST_AT_FIRST) * progress
-        most *= mx_min(own / SATURATED, 1.0) * mx_min(LONG_RUN / (self.issuer.issued + 1), 1.0)
+        most *= mx_min(own / SATURATED, 1.0)
+        most *= mx_min(LONG_RUN / (self.issuer.issued + 1), 1.0) ** 2
         return mx_max(most * own / (own + self.gains[0]), LEAST_SHARE)
 
     cdef int breed(self, double* x, Ticket* ticket) except -1 nogil:
         cdef int move = self.choose_move(), parent, other, count = self.archive.settled[0]
-        if self.archive.count[0] > count + count // 8 + (count > 8):
+        # Only settled members are parents. A large archive settles often enough by itself.
+        if count + count // 8 + (count > 8) < self.archive.count[0] < self.archive.limit // 2:
             self.archive.settle()
         if self.archive.settled[0] == 0:
             return False

@@ -17,6 +17,7 @@ WAIT_FOR_MODELS = 500  # designs, during which those get more from each
 # Designs between descents that do not pay, for each one spent. With one objective the population
 # gathers in one basin, and only new descents leave it.
 MOST_REST, MOST_REST_ALONE = 200.0, 2.0
+LONG_RUN = 1000  # designs for each variable, by which descents have found most of what they can
 # BFGS pairs: fewer with thousands of variables, so that they hold about this many numbers.
 MOST_PAIRS, FEWEST_PAIRS, PAIR_NUMBERS = 40, 5, 40_000
 
@@ -34,7 +35,7 @@ def build(parts: Parts) -> Descent | None:
         and parts.shape.n_ineq <= MOST_CONSTRAINTS
     ):
         return None
-    size = parts.subproblems.size
+    size, alone = parts.subproblems.size, parts.shape.n_obj == 1
     wait = max(
         max(WAIT_GENERATIONS, size // SIZE_FOR_A_GENERATION) * size, WAIT_GRADIENTS * len(reals)
     )
@@ -45,5 +46,6 @@ def build(parts: Parts) -> Descent | None:
         reals,
         wait=max(wait, WAIT_FOR_MODELS) if surrogates.start_size(settings) else wait,
         memory=min(max(PAIR_NUMBERS // len(reals), FEWEST_PAIRS), MOST_PAIRS),
-        most_rest=MOST_REST_ALONE if parts.shape.n_obj == 1 else MOST_REST,
+        most_rest=MOST_REST_ALONE if alone else MOST_REST,
+        long_run=np.inf if alone else LONG_RUN * max(len(reals), 10),
     )
