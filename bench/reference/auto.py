@@ -1,4 +1,4 @@
-"""The parts of `auto` that no paper has, as docs/algorithms.md describes them."""
+"""Parts that no paper has: two operators, gain selection and CMA-ES's share of the budget."""
 
 import math
 import random

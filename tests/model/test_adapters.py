@@ -1,13 +1,20 @@
 import numpy as np
 import pytest
-from helpers import two_bowls
+from helpers import WITHOUT_MODELS, two_bowls
 
 import moeadx
 
 
+def solve(problem, *bounds, **options):
+    """Without surrogates, which are not under test here."""
+    return moeadx.minimize(
+        problem, *bounds, **{"algorithm": WITHOUT_MODELS, "max_evals": 100, "rng": 1, **options}
+    )
+
+
 def test_pymoo_welded_beam():
     problem = pytest.importorskip("pymoo.problems").get_problem("welded_beam")
-    result = moeadx.minimize(problem, max_evals=10_000, rng=1)
+    result = solve(problem, max_evals=10_000)
     F, G = problem.evaluate(result.X)
     np.testing.assert_allclose(result.F, F)
     assert result.success and G.max() <= 0 and len(F) == 100
@@ -24,7 +31,7 @@ def test_pymoo_integers_and_equalities():
             out["F"], out["G"], out["H"] = x[:2], 2 - x[0], x.sum() - 10
 
     problem = Split(n_var=3, n_obj=2, n_ieq_constr=1, n_eq_constr=1, xl=0, xu=[9, 9, 2], vtype=int)
-    result = moeadx.minimize(problem, max_evals=1000, rng=1)
+    result = solve(problem, max_evals=1000)
     assert result.X.tolist() == [[i, 8 - i, 2] for i in range(2, 9)]
     assert result.G[:, 0].tolist() == list(range(0, -7, -1)) and not result.G[:, 1].any()
 
@@ -40,14 +47,6 @@ def pymoo_problem(fun, **options):
     problem = Own(**{"n_obj": 2, "elementwise": True, **options})
     problem.seen = []
     return problem
-
-
-def solve(problem, *bounds, **options):
-    """Without surrogates, which are not under test here."""
-    plain = moeadx.algorithms.auto(surrogate=None)
-    return moeadx.minimize(
-        problem, *bounds, **{"algorithm": plain, "max_evals": 100, "rng": 1, **options}
-    )
 
 
 def mixed_problem(**options):
@@ -193,7 +192,7 @@ def test_pygmo_constraints_and_integers(batched):
         def get_nix(self):
             return 1
 
-    result = moeadx.minimize(Own(), max_evals=5000, rng=1, batched=batched)
+    result = solve(Own(), max_evals=5000, batched=batched)
     assert result.success and set(result.X[:, 1]) <= {2, 3, 4}
     np.testing.assert_allclose(result.X[:, 0], result.X[:, 1] / 4, atol=1e-4)
     np.testing.assert_array_equal(result.G[:, 0], 2 - result.X[:, 1])
