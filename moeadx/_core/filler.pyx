@@ -264,8 +264,10 @@ cdef class Filler(Proposer):
         return 0
 
     cdef double sampled_gain(self, const Design* design, int effort) noexcept nogil:
-        """The gain on average, for a mean look at `effort` members: few designs get a scan."""
-        cdef int place, k, count = self.archive.count[0], one_in = 1 + count // effort
+        """The gain on average, for a mean look at `effort` members, and fewer in a long run."""
+        cdef int place, k, count = self.archive.count[0]
+        cdef double age = mx_clip(self.issuer.issued / LONG_RUN, 1.0, 16.0)
+        cdef int one_in = 1 + <int>(age * count / effort)
         cdef const double* inverse_scale = self.subproblems.inverse_scale
         cdef double lead, least = 0.1
         cdef Design other

@@ -19,10 +19,12 @@ MOST_VARIABLES_FOR_SHARE = 100
 # Designs for each variable before that share begins: earlier, CMA-ES draws the population into the
 # first basin that it finds.
 SHARE_WAIT = 500
+# The relative change in the covariance after which it is decomposed again.
+STALE_AFTER, STALE_AFTER_WITH_SHARE = 0.1, 0.4
 LARGEST_SHARE, SHARE_LEARNING_RATE = 0.5, 0.003
 
 
-def constants(n: int) -> tuple[dict[str, float], Floats]:
+def constants(n: int, stale_after: float = STALE_AFTER) -> tuple[dict[str, float], Floats]:
     """CMA paper, appendix C: `Rates` in _core/cma.pxd, and the recombination weights."""
     generation_size = 4 + int(3 * math.log(n))
     weights = math.log((generation_size + 1) / 2) - np.log(np.arange(1, generation_size // 2 + 1))
@@ -40,7 +42,7 @@ def constants(n: int) -> tuple[dict[str, float], Floats]:
         "c_1": c_1,
         "c_mu": min(1 - c_1, 2 * (mu_eff - 2 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff)),
         "expected_norm": math.sqrt(2) * math.exp(math.lgamma((n + 1) / 2) - math.lgamma(n / 2)),
-        "stale_after": 0.1,
+        "stale_after": stale_after,
     }
     return rates, weights
 
@@ -93,7 +95,7 @@ def build(parts: Parts) -> CmaEs | None:
         parts.issuer,
         parts.subproblems,
         groups(np.ascontiguousarray(parts.subproblems.weights), count),
-        *constants(n_free),
+        *constants(n_free, STALE_AFTER if share is None else STALE_AFTER_WITH_SHARE),
         sigma=algorithm.cma_sigma,
         share=share,
         wait=SHARE_WAIT * n_free,
