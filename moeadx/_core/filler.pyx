@@ -149,6 +149,15 @@ cdef class Filler(Proposer):
             total += ((f[k] - g[k]) * self.subproblems.inverse_scale[k]) ** 2
         return total
 
+    cdef double gap(self, int first, int second) noexcept nogil:
+        """For two objectives the area between them, which is small where the front is flat."""
+        cdef const double* f = self.member(first).f
+        cdef const double* g = self.member(second).f
+        cdef const double* inverse_scale = self.subproblems.inverse_scale
+        if self.n_obj > 2:
+            return self.squared_distance(first, second)
+        return fabs((f[0] - g[0]) * inverse_scale[0] * ((f[1] - g[1]) * inverse_scale[1]))
+
     cdef int another_within(self, int place, int reach) noexcept nogil:
         cdef int first = max(place - reach, 0)
         cdef int last = min(place + reach, self.archive.settled[0] - 1)
@@ -175,14 +184,14 @@ cdef class Filler(Proposer):
         return self.neighbor(place, self.some_reach())
 
     cdef bint find_gap(self, int* first, int* second) noexcept nogil:
-        """The most distant of some pairs of neighbours; false if there is no such pair."""
+        """The widest gap among some pairs of neighbours; false if there is no such pair."""
         cdef int place, other, count = self.archive.settled[0]
         cdef double gap, widest = -1.0
         first[0] = second[0] = 0
         for _ in range(GAP_TOURNAMENT if count > 1 else 0):
             place = mx_below(self.rng, count)
             other = self.neighbor(place, 1)
-            gap = self.squared_distance(place, other)
+            gap = self.gap(place, other)
             if gap > widest:
                 first[0], second[0], widest = place, other, gap
         return widest > TWINS
