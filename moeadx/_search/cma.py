@@ -1,4 +1,7 @@
-"""CMA-ES as a proposer: its constants, its groups of subproblems, and its linear algebra."""
+"""CMA-ES as a proposer: its strategy parameters, its groups of subproblems, its eigendecomposition.
+
+A model is one normal distribution N(m, sigma^2 C), which searches for one group of subproblems.
+"""
 
 import math
 import warnings
@@ -13,8 +16,9 @@ from moeadx.algorithms._options import Algorithm, count_of
 
 from .parts import Parts
 
-WORST_CONDITION = 1e14  # of the covariance; beyond it, a model restarts
-# Beyond this a full covariance learns too slowly to be worth a share of the budget.
+WORST_CONDITION = 1e14  # the condition number of C beyond which a model restarts
+# With `cma_share`, the models get a share of the evaluations by what they gain. Beyond this many
+# variables a full C is learnt too slowly to be worth one.
 MOST_VARIABLES_FOR_SHARE = 100
 # Designs for each variable before that share begins: earlier, CMA-ES draws the population into the
 # first basin that it finds.
@@ -24,9 +28,9 @@ STALE_AFTER, STALE_AFTER_WITH_SHARE = 0.1, 0.4
 LARGEST_SHARE, SHARE_LEARNING_RATE = 0.5, 0.003
 
 
-def constants(n: int, stale_after: float = STALE_AFTER) -> tuple[dict[str, float], Floats]:
+def strategy_parameters(n: int, stale_after: float) -> tuple[dict[str, float], Floats]:
     """CMA paper, appendix C: `Rates` in _core/cma.pxd, and the recombination weights."""
-    generation_size = 4 + int(3 * math.log(n))
+    generation_size = 4 + int(3 * math.log(n))  # lambda; the better half are the mu parents
     weights = math.log((generation_size + 1) / 2) - np.log(np.arange(1, generation_size // 2 + 1))
     weights /= weights.sum()
     mu_eff = 1 / float(np.square(weights).sum())
@@ -41,6 +45,7 @@ def constants(n: int, stale_after: float = STALE_AFTER) -> tuple[dict[str, float
         "c_c": (4 + mu_eff / n) / (n + 4 + 2 * mu_eff / n),
         "c_1": c_1,
         "c_mu": min(1 - c_1, 2 * (mu_eff - 2 + 1 / mu_eff) / ((n + 2) ** 2 + mu_eff)),
+        # E|N(0, I)|, which the length of p_sigma is compared with
         "expected_norm": math.sqrt(2) * math.exp(math.lgamma((n + 1) / 2) - math.lgamma(n / 2)),
         "stale_after": stale_after,
     }
@@ -48,7 +53,7 @@ def constants(n: int, stale_after: float = STALE_AFTER) -> tuple[dict[str, float
 
 
 def groups(weights: Floats, count: int) -> NDArray[np.intp]:
-    """Each subproblem's cluster, numbered from zero with none empty."""
+    """K-means on the weight vectors: each subproblem's group, numbered from zero with none empty."""
     size = len(weights)
     if count in (1, size) or weights.shape[1] == 2:  # k-means cuts a line into equal parts
         return np.arange(size) * count // size
@@ -62,21 +67,25 @@ def groups(weights: Floats, count: int) -> NDArray[np.intp]:
 
 
 def decompose(covariance: Floats, axes: Floats, whitening: Floats) -> bool:
-    """Fills the principal axes and C^(-1/2); false if the covariance is broken."""
+    """With C = B D^2 B^T, fills `axes` with (B D)^T and `whitening` with C^(-1/2).
+
+    False if C is not finite, not positive definite or too ill-conditioned.
+    """
     from scipy.linalg.lapack import dsyev
 
     if not np.isfinite(covariance).all():
         return False
-    values, vectors, failed = dsyev(covariance)
-    if failed or not 0 < values[-1] / WORST_CONDITION < values[0]:
+    eigenvalues, B, failed = dsyev(covariance)
+    if failed or not 0 < eigenvalues[-1] / WORST_CONDITION < eigenvalues[0]:
         return False
-    lengths = np.sqrt(values)
-    axes[:] = (vectors * lengths).T
-    whitening[:] = (vectors / lengths) @ vectors.T
+    D = np.sqrt(eigenvalues)
+    axes[:] = (B * D).T
+    whitening[:] = (B / D) @ B.T
     return True
 
 
 def model_count(algorithm: Algorithm, size: int, n_free: int) -> int:
+    """The paper's K; zero where CMA-ES does not run."""
     if algorithm.cma_groups is None or n_free == 0:
         return 0
     if algorithm.cma_share is not None and n_free > MOST_VARIABLES_FOR_SHARE:
@@ -95,7 +104,7 @@ def build(parts: Parts) -> CmaEs | None:
         parts.issuer,
         parts.subproblems,
         groups(np.ascontiguousarray(parts.subproblems.weights), count),
-        *constants(n_free, STALE_AFTER if share is None else STALE_AFTER_WITH_SHARE),
+        *strategy_parameters(n_free, STALE_AFTER if share is None else STALE_AFTER_WITH_SHARE),
         sigma=algorithm.cma_sigma,
         share=share,
         wait=SHARE_WAIT * n_free,

@@ -63,7 +63,7 @@ class Search:
         none, rng = np.empty((0, settings.variables.count)), read_rng(rng)
         X = none if x0 is None else settings.variables.designs("x0", x0)
         n_given = len(X) + n_known
-        seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, n_given)])
+        seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, X, n_given)])
         search = cls(settings, rules, rng, seeds)
         search.warm_designs = n_given
         if search.domain.may_refuse and any(map(search.domain.excess, X)):

@@ -1,0 +1,212 @@
+"""`auto` without models: local search, the filler of the front, and its sizes."""
+
+import numpy as np
+import pytest
+import scipy.optimize
+from helpers import BOUNDS, WITHOUT_MODELS, assert_same, bowls_igd, recording, two_bowls
+
+import moeadx
+from moeadx._model.variables import Variables
+from moeadx._search.start import latin_hypercube
+from moeadx.algorithms import auto
+from moeadx.indicators import hypervolume, igd
+from moeadx.problems import get
+
+T = np.linspace(0, 1, 2000)
+ZDT_FRONT = np.column_stack([T, 1 - np.sqrt(T)])
+
+
+def run(fun, bounds, max_evals, rng=1, algorithm=None, **options):
+    algorithm = WITHOUT_MODELS.replace(**algorithm or {})
+    return moeadx.minimize(
+        fun, bounds, max_evals=max_evals, rng=rng, algorithm=algorithm, **options
+    )
+
+
+def share(result, prefix):
+    history = result.history
+    used = [name.startswith(prefix) for name in history.operators]
+    return history.usage[:, used].sum() / result.nfev
+
+
+def volume(F, front):
+    return hypervolume(F, 1.1) / hypervolume(front, 1.1)
+
+
+def zdt(X, g):
+    return np.column_stack([X[:, 0], g * (1 - np.sqrt(X[:, 0] / g))])
+
+
+def test_local_search_follows_a_curved_valley():
+    def best(**algorithm):
+        return run(scipy.optimize.rosen, [(-3, 4)] * 3, 1200, algorithm=algorithm).F[0, 0]
+
+    assert best() < 1e-7 < 1e-4 < best(local_search=False)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_local_search_ends_where_slsqp_does(seed):
+    """The optimum lies on a ball, on some planes and on some bounds."""
+    rng = np.random.default_rng(seed)
+    target, planes = 2 * rng.normal(size=8), rng.normal(size=(3, 8))
+
+    def cost(x):
+        return np.square(x - target) @ np.arange(1, 9)
+
+    def limits(x):
+        return np.append(planes @ x - 0.2, x @ x - 3)
+
+    bounds = [(-0.8, 0.8)] * 8
+    constraint = {"type": "ineq", "fun": lambda x: -limits(x)}
+    truth = scipy.optimize.minimize(
+        cost, np.zeros(8), bounds=bounds, constraints=constraint, tol=1e-9
+    )
+    result = run(lambda x: (cost(x), limits(x)), bounds, 1000, n_ineq=4)
+    assert result.success and result.F[0, 0] == pytest.approx(truth.fun, rel=1e-5)
+
+
+def test_one_objective_with_many_basins():
+    def wells(x):
+        """The deepest is neither the widest nor in the middle."""
+        return min(0.05 * (x + 2) @ (x + 2), (x - 3) @ (x - 3) - 1)
+
+    assert all(run(wells, [(-5, 5)] * 2, 3000, rng).F[0, 0] < -0.999 for rng in range(3))
+
+
+@pytest.mark.parametrize("coupling", [0.0, 0.45])
+def test_hundreds_of_variables(coupling):
+    centre = np.random.default_rng(0).uniform(0.2, 0.8, 299)
+
+    def fun(X):
+        y = X[:, 1:] - centre
+        return zdt(X, 1 + 9 * np.square(y + coupling * np.roll(y, 1, axis=1)).mean(axis=1))
+
+    assert volume(run(fun, [(0, 1)] * 300, 15_000, batched=True).F, ZDT_FRONT) > 0.98
+
+
+def test_probes_do_not_fill_the_population():
+    distinct = []
+
+    def watch(result):
+        distinct.append(len(np.unique(result.population.X.round(4), axis=0)))
+
+    result = run(get("LZ09-F1"), None, 600, callback=watch)
+    assert share(result, "descent") > 0.3 and min(distinct) >= 10
+
+
+def test_local_search_backs_off_where_there_is_no_slope():
+    def stairs(x):
+        return two_bowls(np.round(x * 20) / 20)
+
+    assert 0 < share(run(stairs, BOUNDS, 4000), "descent") < 0.03
+
+
+def test_local_search_goes_on_beside_failures_and_whole_numbers():
+    def fun(x):
+        y = x - [0.5, 0.25, 3, -0.75]
+        return np.nan if x[1] > 0.26 else y @ y + (y[0] + y[3]) ** 2
+
+    recorded = recording(fun)
+    result = run(recorded, [(-5, 5)] * 4, 1000, integrality=[False, False, True, False])
+    assert result.F[0, 0] < 1e-10 and all(x[2] == round(x[2]) for x in recorded.calls)
+
+
+def test_local_search_takes_outcomes_in_any_order_and_gives_up_lost_ones():
+    optimizer = moeadx.Optimizer(BOUNDS, algorithm=WITHOUT_MODELS, pop_size=12, rng=1)
+    for turn in range(100):
+        batch = optimizer.ask(60)
+        if turn != 1:  # the first probes are never told
+            optimizer.tell(batch.ids[::-1], np.column_stack(two_bowls(batch.X[::-1].T)))
+        if turn == 50:
+            assert share(optimizer.result(), "descent") == 0
+    assert share(optimizer.result(), "descent") > 0
+
+
+def test_the_filler_makes_a_dense_front_from_a_small_population():
+    def bowls(x):
+        return two_bowls([x[0], np.linalg.norm(x[1:])])
+
+    def missing(**algorithm):
+        result = run(bowls, [(-2, 2)] * 6, 3000, pop_size=12, algorithm=algorithm)
+        return 1 - volume(result.archive.F, np.column_stack([T**2, (1 - T) ** 2]))
+
+    assert missing() < min(0.75 * missing(fill_front=False), 3e-3)
+
+
+def test_no_stall_among_many_local_fronts():
+    """ZDT4, with its optimum moved from the middle of the box."""
+    centre = np.random.default_rng(0).uniform(-3, 3, 9)
+
+    def fun(X):
+        y = X[:, 1:] - centre
+        return zdt(X, 91 + (y * y - 10 * np.cos(4 * np.pi * y)).sum(axis=1))
+
+    bounds = [(0, 1)] + [(-5, 5)] * 9
+    distances = [igd(run(fun, bounds, 10_000, rng, batched=True).F, ZDT_FRONT) for rng in range(5)]
+    assert np.median(distances) < 0.05  # the nearest local front is at 0.12
+
+
+def test_a_short_run_does_not_collapse_on_a_winding_pareto_set():
+    results = [run(get("UF1"), None, 3000, rng) for rng in range(15)]
+    assert np.median([igd(result.F, ZDT_FRONT) for result in results]) < 0.17
+
+
+@pytest.mark.parametrize("bound", [1e6, 1e20, 1e100])
+def test_one_good_start_within_vast_bounds(bound):
+    for rng in range(3):
+        assert bowls_igd(run(two_bowls, [(-bound, bound)] * 2, 1500, rng, x0=[0.4, 0.3]).F) < 0.01
+
+
+def test_vast_bounds_are_still_searched_far_from_the_start():
+    result = run(lambda x: two_bowls(x / 1e8 - 3), [(-1e9, 1e9)] * 2, 1500, x0=[0.4, 0.3])
+    assert bowls_igd(result.F) < 0.01
+
+
+def test_the_front_is_larger_than_a_small_population_unless_that_is_given():
+    free, given = (run(two_bowls, BOUNDS, 1000, pop_size=size) for size in (None, 12))
+    assert (len(free.population.F), len(free.F), len(given.F)) == (12, 100, 12)
+
+
+@pytest.mark.parametrize("size", [5, 13, 50, 170, 333])
+def test_a_run_resumes_bit_for_bit_within_a_descent(size, tmp_path):
+    def finish(**options):
+        return run(get("UF2", n_var=6), None, 500, **options)
+
+    with pytest.raises(KeyboardInterrupt):
+        finish(checkpoint=tmp_path / "run", callback=lambda result: interrupt(result, 60 + size))
+    assert_same(finish(checkpoint=tmp_path / "run"), finish())
+
+
+def interrupt(result, nfev):
+    if result.nfev >= nfev:
+        raise KeyboardInterrupt
+
+
+def test_an_option_that_auto_once_read_is_only_warned_of():
+    with pytest.warns(UserWarning, match="mating_floor would have no effect"):
+        assert auto(mating_floor=0.2) == auto()
+    assert auto(mating="rank", mating_floor=0.2).mating_floor == 0.2
+    with pytest.raises(ValueError, match="mating_floor would have no effect"):
+        moeadx.algorithms.de(mating_floor=0.2)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"scalarization": "pbi"},
+        {"scalarization": "tchebycheff-divide"},
+        {"archive": False},
+        {"selection": "uniform", "replacement": "stable-matching"},
+        {"scaling": "none", "operators": ["de/rand/1", "gaussian"]},
+    ],
+    ids=str,
+)
+def test_the_new_parts_mix_with_the_old(options):
+    assert bowls_igd(run(two_bowls, BOUNDS, 1500, algorithm=options).F) < 0.05
+
+
+def test_a_latin_hypercube_has_one_row_in_each_slice():
+    variables = Variables([(2, 9), (-3, 3)], [False, True])
+    rows = latin_hypercube(variables, np.random.default_rng(0), 7)
+    assert sorted(np.floor(rows[:, 0])) == list(range(2, 9))
+    assert sorted(rows[:, 1]) == list(range(-3, 4))
