@@ -3,11 +3,10 @@
 python -m bench.ablation [published] [parts]
 """
 
-from concurrent.futures import ProcessPoolExecutor
+from functools import cache
 from typing import Any
 
 import numpy as np
-from pymoo.problems import get_problem
 
 import moeadx
 from bench import papers
@@ -17,8 +16,8 @@ from bench.report import geometric_mean, run_sections, table
 from moeadx.algorithms import auto
 from moeadx.problems import get
 
-RUNS = {"UF": 31, "BT": 10}
-SEEDS = range(1, 8)
+RUNS = {"UF": 5, "BT": 2}
+SEEDS = range(1, 5)
 
 
 def published() -> None:
@@ -43,55 +42,56 @@ def published() -> None:
 
 
 def variants() -> dict[str, moeadx.Algorithm]:
-    operators = auto().operators
+    plain = auto(surrogate=None)
+    operators = plain.operators
     return {
-        "`auto`": auto(),
+        "`auto`": plain,
         **{
-            f"No `{name}`": auto(operators=[other for other in operators if other != name])
+            f"No `{name}`": plain.replace(operators=[other for other in operators if other != name])
             for name in operators
         },
         **{
-            f"`{option}={value!r}`".replace("'", '"'): auto(**{option: value})
+            f"`{option}={value!r}`".replace("'", '"'): plain.replace(**{option: value})
             for option, value in [
-                ("selection", "uniform"),
+                ("local_search", False),
+                ("fill_front", False),
                 ("cma_groups", None),
+                ("selection", "uniform"),
                 ("allocation", "sweep"),
-                ("mating", "uniform"),
                 ("replacement", "limited"),
                 ("scaling", "none"),
                 ("augmentation", 0),
-                ("relaxation", 0),
-                ("archive", False),
             ]
         },
+        "With `de/rand/1`, `gaussian` and rank mating": plain.replace(
+            operators=[*operators, "de/rand/1", "gaussian"], mating="rank"
+        ),
     }
 
 
+@cache
 def suites() -> dict[str, list[tuple[Any, np.ndarray, dict[str, Any]]]]:
     """Each case is a function, its true front, and its arguments."""
 
     def built_in(problems: Any, max_evals: int) -> list[Any]:
         return [(p, p.pareto_front(), {"max_evals": max_evals}) for p in problems]
 
+    def in_numpy(fun: Any, bounds: Any, front: np.ndarray) -> Any:
+        return fun, front, {"bounds": bounds, "batched": True, "max_evals": 10_000}
+
     def stretched(name: str, factors: list[float]) -> Any:
         p = get(name)
-        options = {"bounds": p.bounds, "batched": True, "max_evals": 20_000}
-        return lambda X: p(X) * factors, p.pareto_front() * factors, options
+        return in_numpy(lambda X: p(X) * factors, p.bounds, p.pareto_front() * factors)
 
     curve = get("ZDT1").pareto_front()
     rotated = Rotated(), Rotated(condition=1e4), Rotated(ripple=0.2)
-    # Those with two objectives whose fronts pymoo computes; it would download the others.
-    constrained = [get_problem(f"mw{n}") for n in (1, 2, 3, 6, 12)]
     return {
-        "UF": built_in(papers.suite("UF"), 100_000),
-        "ZDT, DTLZ": built_in(papers.suite("ZDT") + papers.suite("DTLZ"), 20_000),
-        "WFG": built_in(papers.suite("WFG"), 20_000),
-        "BT": built_in(papers.suite("BT")[:8], 200_000),
-        "Rotated": [
-            (p, curve, {"bounds": p.bounds, "batched": True, "max_evals": 30_000}) for p in rotated
-        ],
+        "ZDT, DTLZ": built_in(papers.suite("ZDT") + papers.suite("DTLZ"), 5000),
+        "WFG": built_in(papers.suite("WFG"), 10_000),
+        "UF": built_in(papers.suite("UF"), 20_000),
+        "BT": built_in(papers.suite("BT")[:8], 50_000),
+        "Rotated": [in_numpy(p, p.bounds, curve) for p in rotated],
         "Badly scaled": [stretched("ZDT3", [1, 1e4]), stretched("DTLZ2", [1e-3, 1, 1e3])],
-        "Constrained": [(p, p.pareto_front(), {"max_evals": 20_000}) for p in constrained],
     }
 
 
@@ -99,9 +99,9 @@ def scores(algorithm: moeadx.Algorithm) -> dict[str, float]:
     """The geometric mean, over problems and seeds, of the IGD in units of the front's ranges."""
 
     def igd(fun: Any, front: np.ndarray, options: dict[str, Any], seed: int) -> float:
-        result = moeadx.minimize(fun, algorithm=algorithm, pop_size=100, rng=seed, **options)
+        result = moeadx.minimize(fun, algorithm=algorithm, rng=seed, **options)
         ranges = np.ptp(front, axis=0)
-        return moeadx.indicators.igd(result.F / ranges, front / ranges) if result.success else 1.0
+        return moeadx.indicators.igd(result.F / ranges, front / ranges)
 
     return {
         name: geometric_mean(igd(*case, seed) for case in cases for seed in SEEDS)
@@ -110,8 +110,7 @@ def scores(algorithm: moeadx.Algorithm) -> dict[str, float]:
 
 
 def parts() -> None:
-    with ProcessPoolExecutor() as pool:
-        results = dict(zip(variants(), pool.map(scores, variants().values()), strict=True))
+    results = {name: scores(algorithm) for name, algorithm in variants().items()}
     whole = results.pop("`auto`")
     table(
         ["IGD over `auto`'s", *whole],

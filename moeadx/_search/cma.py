@@ -53,7 +53,7 @@ def strategy_parameters(n: int, stale_after: float) -> tuple[dict[str, float], F
 
 
 def groups(weights: Floats, count: int) -> NDArray[np.intp]:
-    """K-means on the weight vectors: each subproblem's group, numbered from zero with none empty."""
+    """K-means on the weight vectors: each subproblem's group, from zero with none empty."""
     size = len(weights)
     if count in (1, size) or weights.shape[1] == 2:  # k-means cuts a line into equal parts
         return np.arange(size) * count // size

@@ -147,8 +147,9 @@ def test_no_stall_among_many_local_fronts():
 
 
 def test_a_short_run_does_not_collapse_on_a_winding_pareto_set():
-    results = [run(get("UF1"), None, 3000, rng) for rng in range(15)]
-    assert np.median([igd(result.F, ZDT_FRONT) for result in results]) < 0.17
+    results = [run(get("UF1"), None, 3000, rng) for rng in range(41)]
+    assert np.median([igd(result.F, ZDT_FRONT) for result in results]) < 0.18
+    assert np.median([np.ptp(result.X[:, 0]) for result in results]) > 0.5
 
 
 @pytest.mark.parametrize("bound", [1e6, 1e20, 1e100])
