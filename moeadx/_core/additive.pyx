@@ -96,7 +96,9 @@ cdef class Additive(Proposer):
         if not self.archive.count[0] or mx_uniform(self.store.rng) >= LARGEST_SHARE * self.trust():
             return False
         parent = self.choose_parent()
-        if not self.anneal(&parent, x) or self.issuer.repeats.has(x):
+        if not self.anneal(&parent, x):
+            return False
+        if self.issuer.repeats is not None and self.issuer.repeats.has(x):
             return False
         ticket.epoch = self.made_count[0] % IN_FLIGHT
         ticket.operator, ticket.ring, ticket.local, ticket.scale = self.first, 0, False, 0.0

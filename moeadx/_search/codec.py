@@ -25,7 +25,7 @@ def repeat_slots(settings: Settings) -> int:
             return 0  # running out of new designs must not end the measuring
     if variables.is_discrete:
         return min(max(2 ** (2 * settings.horizon).bit_length(), 2**16), 2**22)
-    return 2**13 if settings.algorithm.avoid_repeats else 0
+    return 2**14 if settings.algorithm.avoid_repeats else 0
 
 
 def _bounds(domain: Domain) -> tuple[Floats, Floats]:
@@ -82,6 +82,8 @@ def _blur(domain: Domain) -> int:
 
 
 def build_issuer(store: Store, settings: Settings, domain: Domain, seeds: Floats) -> Issuer:
-    slots = repeat_slots(settings)
-    repeats = Repeats(store, settings.variables.count, slots, _blur(domain)) if slots else None
+    slots, variables = repeat_slots(settings), settings.variables
+    repeats = None
+    if slots:
+        repeats = Repeats(store, variables.count, slots, variables.is_discrete, _blur(domain))
     return Issuer(build_codec(store, settings, domain), repeats, seeds)

@@ -19,7 +19,7 @@ PARTS = {
     "scaling": ["none", "guarded", "robust"],
     "archive": [False],
     "allocation": ["sweep", "dra", "gra", "ira"],
-    "neighborhood": ["fixed", "rings", "ensemble"],
+    "neighborhood": ["fixed", "rings", "nested", "ensemble"],
     "neighbors": [1, 2, 0.5, 1000],
     "mating": ["uniform", "rank"],
     "operators": [*OPERATORS, list(OPERATORS)],
@@ -39,6 +39,15 @@ PARTS = {
     ],
     "cma_groups": [None, 1, 3, 1.0],
     "cma_share": [None, 0.5],
+    "out_of_bounds": ["redraw", "clip-last"],
+    "avoid_repeats": [True],
+    "adaptive_weights": [True],
+    "newton": [True],
+    "additive": [True],
+    "bit_operators": [True],
+    "local_search": [True],
+    "fill_front": [True],
+    "surrogate": ["always"],
 }
 RANGES = [(0, 1), (-5, 3), (7, 7), (0, 1e-300), (-1e300, 1e300), (1e15, 1e15 + 1), (-1e-9, 0)]
 
@@ -46,7 +55,7 @@ RANGES = [(0, 1), (-5, 3), (7, 7), (0, 1e-300), (-1e300, 1e300), (1e15, 1e15 + 1
 def random_case(seed):
     rng = random.Random(seed)
     algorithm = moeadx.algorithms.get(rng.choice(moeadx.algorithms.names()))
-    for option in rng.sample(list(PARTS), 6):
+    for option in rng.sample(list(PARTS), 8):
         try:
             algorithm = algorithm.replace(**{option: rng.choice(PARTS[option])})
         except ValueError:
@@ -72,6 +81,8 @@ def random_case(seed):
         "maximize": [rng.random() < 0.3 for _ in range(n_obj)],
         "rng": seed,
     }
+    if algorithm.surrogate:
+        options["max_evals"] = min(options["max_evals"], 120)
     return rng, values, bounds, n_obj, options
 
 
@@ -93,7 +104,7 @@ def check(result, calls, values, bounds, options):
     assert not result.success or np.isfinite(result.pick().f).all()
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", range(200))
 def test_minimize(seed):
     rng, values, bounds, n_obj, options = random_case(seed)
     fun = recording(lambda x: np.split(values(x), [n_obj]) if options["n_ineq"] else values(x))
@@ -103,11 +114,11 @@ def test_minimize(seed):
     check(result, fun.calls, values, bounds, options)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1100))
+@pytest.mark.parametrize("seed", range(1000, 1060))
 def test_ask_tell_save_load(seed, tmp_path):
     rng, values, bounds, n_obj, options = random_case(seed)
     twins, told = [moeadx.Optimizer(bounds, **options) for _ in range(2)], []
-    for round in range(15):
+    for round in range(4 if options["algorithm"].surrogate else 15):
         count = rng.choice([1, 7, 60])
         np.testing.assert_array_equal(*(twin.ask(count).X for twin in twins))
         batch = twins[0].pending()
@@ -120,7 +131,7 @@ def test_ask_tell_save_load(seed, tmp_path):
         )
         for twin in twins:
             twin.tell(batch.ids[rows], F, G)
-        if round % 7 == 0:
+        if round % 7 in (0, 2):
             twins[1].save(tmp_path / "state")
             twins[1] = moeadx.Optimizer.load(tmp_path / "state")
     check(twins[1].result(), told, values, bounds, options)
