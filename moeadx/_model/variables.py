@@ -70,6 +70,14 @@ class Variables:
         return bool(counted.any() or (self.low == self.high).all())
 
     @property
+    def smooth(self) -> NDArray[np.bool_]:
+        """The columns in which the smallest step gives another design."""
+        smooth = (self.low < self.high) & ~self.integral & ~self.flags("discrete")
+        for field in self.conditional:
+            smooth[field.columns] = False
+        return smooth
+
+    @property
     def is_plain(self) -> bool:
         """Whether there are only ordered numbers, always present and free of each other."""
         summed = any(field.kind.sums() for field in self.fields)

@@ -24,7 +24,7 @@ MOST_PAIRS, FEWEST_PAIRS, PAIR_NUMBERS = 40, 5, 40_000
 
 def build(parts: Parts) -> Descent | None:
     settings, variables = parts.settings, parts.settings.variables
-    reals = np.flatnonzero((variables.low < variables.high) & ~variables.integral)
+    reals = np.flatnonzero(variables.smooth)
     if not (
         settings.algorithm.local_search
         and settings.algorithm.scalarization.startswith("tchebycheff")
