@@ -8,7 +8,7 @@ instance too.
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import moocore
@@ -50,7 +50,13 @@ BEAM = {
     "depth": Integer(40, 140, step=10),
     "ribs": Integer(0, 10),
 }
-BEAM_VALUES = [ALLOYS, SECTIONS, np.arange(1, 6.5, 0.5), range(40, 141, 10), range(11)]
+BEAM_VALUES: list[Iterable[object]] = [
+    ALLOYS,
+    SECTIONS,
+    np.arange(1, 6.5, 0.5),
+    range(40, 141, 10),
+    range(11),
+]
 
 
 def beam(design: dict[str, Any]) -> tuple[float, float]:
@@ -67,7 +73,10 @@ def beam(design: dict[str, Any]) -> tuple[float, float]:
 def mixed() -> None:
     designs = [dict(zip(BEAM, values, strict=True)) for values in itertools.product(*BEAM_VALUES)]
     exact = np.array([beam(design) for design in designs])
-    solvers = {"`auto`": "auto", "`auto` without models": moeadx.algorithms.auto(surrogate=None)}
+    solvers = {
+        "`auto`": moeadx.algorithms.auto(),
+        "`auto` without models": moeadx.algorithms.auto(surrogate=None),
+    }
     rows = []
     for name, algorithm in solvers.items():
         runs = (
@@ -97,7 +106,7 @@ def pymoo(fun: Rows, size: int, budget: int, seed: int) -> np.ndarray:
 
     seen = []
 
-    class Orders(Problem):  # type: ignore[misc]
+    class Orders(Problem):
         def _evaluate(self, X: np.ndarray, out: dict[str, Any]) -> None:
             out["F"] = fun(X.astype(int))
             seen.append(out["F"])

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,8 @@ from .variables import Variables
 ROUNDING = 1e-11  # of the size of its terms: a linear row that misses by less is at its limit
 
 
-class Linear(NamedTuple):
+@dataclass(frozen=True)
+class Linear:
     """low <= matrix @ X <= high"""
 
     name: str
@@ -35,7 +37,7 @@ class Linear(NamedTuple):
         if (nearest == values).all():
             return np.asarray(values)
         rounding = ROUNDING * (self.sizes @ abs(X.T)).T
-        return np.where(abs(values - nearest) <= rounding, nearest, values)
+        return np.asarray(np.where(abs(values - nearest) <= rounding, nearest, values))
 
 
 class _Part:

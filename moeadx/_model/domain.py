@@ -38,7 +38,7 @@ def _call_repair(repair: Callable[[Floats], object], variables: Variables, x: Fl
         checks.warn(
             "repair returned a design outside the bounds; it is clipped, which may undo the repair"
         )
-    return np.where(variables.integral, np.round(inside) + 0.0, inside)
+    return np.asarray(np.where(variables.integral, np.round(inside) + 0.0, inside))
 
 
 def _sums(variables: Variables) -> list[Linear]:

@@ -1,4 +1,4 @@
-"""Short whole vectors that a matrix takes to zero, by Lenstra, Lenstra and Lovasz's reduction."""
+"""Whole solutions of linear equations, by Lenstra, Lenstra and Lovasz's reduction."""
 
 import math
 
@@ -7,16 +7,27 @@ import numpy as np
 from moeadx._core import Floats
 
 WEIGHT = 1e6  # of the rows, so that any vector which they take to zero is among the shortest
+LAST_WEIGHT = 1e3
 LOVASZ = 0.9
 MOST_STEPS = 200_000
 
 
-def short_kernel(matrix: Floats) -> Floats:
-    """One a row. The matrix's entries should be at most about one."""
+def solve_whole(matrix: Floats, totals: Floats) -> tuple[Floats, Floats | None]:
+    """Short whole vectors that the matrix takes to zero, and one that it takes to `totals`, if
+    one is found (Aardal, Hurkens and Lenstra). The matrix's entries should be about one.
+    """
+    found = _short_kernel(np.column_stack([matrix, -totals]))
+    solutions = found[abs(found[:, -1]) == 1]
+    solution = solutions[0, :-1] * solutions[0, -1] if len(solutions) else None
+    return found[found[:, -1] == 0, :-1], solution
+
+
+def _short_kernel(matrix: Floats) -> Floats:
+    """The last entry counts for much, so that only one vector has it."""
     n = matrix.shape[1]
-    basis = np.eye(n)
+    basis, lengths = np.eye(n), np.diag([1.0] * (n - 1) + [LAST_WEIGHT])
     # Row k holds vector k in the Gram-Schmidt axes, so it ends at the diagonal.
-    lower = np.linalg.qr(np.vstack([basis, WEIGHT * matrix]), mode="r").T.copy()
+    lower = np.linalg.qr(np.vstack([lengths, WEIGHT * matrix]))[1].T.copy()
     k = 1
     for _ in range(MOST_STEPS):
         if k >= n:

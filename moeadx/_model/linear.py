@@ -13,7 +13,7 @@ from moeadx._core import Floats
 from moeadx._core.polytope import Polytope
 from moeadx._core.store import Store
 
-from .lattice import short_kernel
+from .lattice import solve_whole
 
 if TYPE_CHECKING:
     from .constraints import Linear
@@ -171,16 +171,24 @@ def _sparse_rows_first(region: Region) -> Region:
     return region._replace(scaled=region.scaled.take(order), whole=whole)
 
 
-def _lattice(region: Region, polytope: Polytope) -> Floats:
-    whole, n_whole = region.whole, region.whole.matrix.shape[1]
-    equalities = whole.matrix[np.flatnonzero(whole.floor == whole.ceiling)]
-    if not equalities.shape[0] or not 0 < n_whole <= MOST_LATTICE_VARIABLES:
-        return region.lattice
+def _polytope(region: Region) -> Polytope:
+    return Polytope(Store(np.arange(1, 5, dtype=np.uint64)), region)
+
+
+def _with_lattice(region: Region) -> Region:
+    """Where the walk fails. The start then keeps the equalities, though maybe not the bounds."""
+    n_whole = region.whole.matrix.shape[1]
+    equalities = region.whole.take(np.flatnonzero(region.whole.floor == region.whole.ceiling))
+    if not len(equalities.floor) or not 0 < n_whole <= MOST_LATTICE_VARIABLES:
+        return region
     points = np.random.default_rng(0).uniform(region.low, region.high, (8, len(region.low)))
-    points[:, :n_whole] = points[:, :n_whole].round()
+    points[:, :n_whole], polytope = points[:, :n_whole].round(), _polytope(region)
     if sum(polytope.near(point) is None for point in points) < len(points) / 2:
-        return region.lattice
-    return short_kernel(equalities.toarray())
+        return region
+    start, matrix = region.start.copy(), equalities.matrix.toarray()
+    lattice, step = solve_whole(matrix, equalities.floor - matrix @ start[:n_whole])
+    start[:n_whole] += 0.0 if step is None else step
+    return region._replace(lattice=lattice, start=start)
 
 
 def find_region(variables: Variables, linear: list[Linear], eq_tol: float) -> Region | None:
@@ -190,9 +198,8 @@ def find_region(variables: Variables, linear: list[Linear], eq_tol: float) -> Re
     for slack in slacks:
         with np.errstate(all="ignore"):
             region = _region(variables, linear, slack)
-        tidy = _sparse_rows_first(region)
-        polytope, status = Polytope(Store([1, 2, 3, 4]), tidy), INFEASIBLE
-        start = polytope.near(region.start)
+        tidy, status = _with_lattice(_sparse_rows_first(region)), INFEASIBLE
+        start = _polytope(tidy).near(region.start)
         # In units of very wide bounds, a contradiction may lie within the tolerance.
         for units in region.scale, np.minimum(region.scale, 1.0):
             if start is not None or not len(units):
@@ -200,9 +207,9 @@ def find_region(variables: Variables, linear: list[Linear], eq_tol: float) -> Re
             status, point = _highs(region, np.arange(len(names)), units)
             if point is None:
                 break
-            start = polytope.near(point)
+            start = _polytope(tidy._replace(lattice=region.lattice)).near(point)
         if start is not None:
-            return tidy._replace(start=start, lattice=_lattice(tidy, polytope))
+            return tidy._replace(start=start)
     if status != INFEASIBLE:
         checks.warn(
             "no design was found that keeps the linear constraints, so the search will look for "

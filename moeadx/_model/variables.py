@@ -156,8 +156,8 @@ class Variables:
         several = [given] if isinstance(given, Mapping) else given
         by_name = self.named and isinstance(several, Sequence)
         if by_name and all(isinstance(one, Mapping) for one in several):
-            rows = [self.encode(f"{name}[{i}]", one) for i, one in enumerate(several)]
-            return np.array(rows).reshape(-1, self.count)
+            encoded = [self.encode(f"{name}[{i}]", one) for i, one in enumerate(several)]
+            return np.array(encoded).reshape(-1, self.count)
         X = np.atleast_2d(checks.floats(name, given))
         if X.ndim != 2 or X.shape[1] != self.count:
             raise ValueError(
@@ -174,7 +174,8 @@ class Variables:
         return rows
 
     def _fits(self, X: Floats) -> NDArray[np.bool_]:
-        return (self.low <= X) & (self.high >= X) & (~self.integral | (np.floor(X) == X))
+        is_whole = np.equal(np.floor(X), X)
+        return np.asarray((self.low <= X) & (self.high >= X) & (~self.integral | is_whole))
 
     def _outside(self, name: str, j: int, got: object) -> OutsideBounds:
         kind = "a whole number" if self.integral[j] else "a number"

@@ -34,7 +34,8 @@ def _call_operator(
     operator: Operator, variables: Variables, rng: np.random.Generator, parents: Floats
 ) -> Floats:
     X, name = variables.public(parents), f"what the operator {operator_name(operator)} returns"
-    return variables.nearest(variables.read_numbers(name, operator(X[0], X[1:], rng))[None])[0]
+    child = variables.read_numbers(name, operator(X[0], X[1:], rng))
+    return variables.nearest(child[None]).ravel()
 
 
 def _plain(parts: Parts) -> list[str | Operator]:
