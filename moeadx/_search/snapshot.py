@@ -30,7 +30,7 @@ def _terms(search: Search) -> Terms:
 
 
 def _designs(
-    search: Search, terms: Terms, *tables: tuple[Rows, NDArray[np.bool_] | NDArray[np.int32]]
+    search: Search, terms: Terms, *tables: tuple[Rows, NDArray[np.bool_] | NDArray[np.integer]]
 ) -> Designs:
     """The given rows of each table."""
     parts = [(t.X[i], t.F[i], t.G[i], t.violations[i], t.ids[i]) for t, i in tables]

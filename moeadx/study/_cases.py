@@ -147,8 +147,8 @@ class Case:
         if self.reference_point is not None and len(result.F):  # now, not after the last run
             reference_point(self.reference_point, result.F.shape[1])
         designs = result._front if self.measure == "front" else result.population
-        scores = dict.fromkeys(_file.INDICATORS)
-        run = Run(*key, **sizes, seconds=seconds, **scores, setup=self.setup(algorithm))
+        unscored = None, None, None
+        run = Run(*key, self.pop_size, self.max_evals, seconds, *unscored, self.setup(algorithm))
         return Found(run, designs.F[designs.feasible], designs._terms.signs)
 
     def scored(self, runs: list[Found]) -> list[Run]:

@@ -1,12 +1,12 @@
 // The Plotly figures. Each function draws what it is given, and keeps no state.
 
 const [BLUE, GREY, MARK] = ["#1f66b0", "#d9dde2", "#d62728"];
-const RAMP = ["#440154", "#472d7b", "#3b528b", "#2c728e", "#21918c", "#28ae80", "#5ec962", "#addc30"];
+const RAMP = "#440154 #472d7b #3b528b #2c728e #21918c #28ae80 #5ec962 #addc30".split(" ");
 const PALETTE = [BLUE, "#f28e2b", "#2ca02c", "#9467bd", "#17becf", "#8c564b", "#e377c2", "#bcbd22"];
 const FONT = { family: "system-ui, sans-serif", size: 12, color: "#1c2329" };
 const AXIS = { automargin: true, zeroline: false, gridcolor: "#eceff2", exponentformat: "e" };
 const CONFIG = { responsive: true, displaylogo: false, showTips: false };
-const ABSENT_SHARE = -0.14; // where a line passes below the axis of a variable that its design lacks
+const ABSENT_SHARE = -0.14; // a design that lacks a variable passes below its axis
 
 // Plotly reads tags and entities in any text, so users' text is escaped; and cut, to fit.
 function plain(text, length = 40) {
@@ -20,11 +20,14 @@ const caption = (column) => plain(column.name) + (column.note ? ` (${plain(colum
 function ticksOf(column) {
   if (column.numeric && !column.log) return {};
   const ticks = column.ticks();
-  return { tickvals: ticks.map(([place]) => place), ticktext: ticks.map(([, text]) => plain(text, 20)) };
+  const ticktext = ticks.map(([, text]) => plain(text, 20));
+  return { tickvals: ticks.map(([place]) => place), ticktext };
 }
 
 // With `uirevision`, the reader's zoom lasts until the axis shows another column.
-const axisOf = (column) => ({ ...AXIS, ...ticksOf(column), title: { text: caption(column) }, uirevision: column.name });
+function axisOf(column) {
+  return { ...AXIS, ...ticksOf(column), title: { text: caption(column) }, uirevision: column.name };
+}
 
 // The rows, split into groups of one colour each.
 function coloured(rows, column) {
@@ -32,7 +35,10 @@ function coloured(rows, column) {
   const step = (place) => Math.min(Math.floor(column.share(place) * RAMP.length), RAMP.length - 1);
   const present = rows.filter((row) => column.places[row] !== null);
   const groups = column.numeric
-    ? RAMP.map((colour, k) => ({ colour, rows: present.filter((row) => step(column.places[row]) === k) }))
+    ? RAMP.map((colour, k) => ({
+        colour,
+        rows: present.filter((row) => step(column.places[row]) === k),
+      }))
     : column.categories.map((name, k) => ({
         name,
         colour: PALETTE[k % PALETTE.length],
@@ -64,7 +70,12 @@ function drawFront(element, { kept, dropped, chosen, x, y, colour, describe }) {
       colorscale: RAMP.map((shade, k) => [k / (RAMP.length - 1), shade]),
       cmin: colour.low,
       cmax: colour.high,
-      colorbar: { ...ticksOf(colour), title: { text: caption(colour), side: "right" }, thickness: 12, exponentformat: "e" },
+      colorbar: {
+        ...ticksOf(colour),
+        title: { text: caption(colour), side: "right" },
+        thickness: 12,
+        exponentformat: "e",
+      },
     };
     traces.splice(0, RAMP.length, points(rows, shades));
   }
@@ -84,7 +95,8 @@ function drawFront(element, { kept, dropped, chosen, x, y, colour, describe }) {
     selectdirection: "d",
     hovermode: "closest",
   };
-  const all = [points(dropped, { color: GREY }), ...traces, points([chosen], ring, { hoverinfo: "skip" })];
+  const marked = points([chosen], ring, { hoverinfo: "skip" });
+  const all = [points(dropped, { color: GREY }), ...traces, marked];
   const modeBarButtons = [["select2d", "zoom2d", "autoScale2d", "toImage"]];
   return Plotly.react(element, all, layout, { ...CONFIG, modeBarButtons });
 }
@@ -92,7 +104,8 @@ function drawFront(element, { kept, dropped, chosen, x, y, colour, describe }) {
 // Drawn as lines, since Plotly's own "parcoords" needs WebGL, which many machines lack, and has
 // neither clicks, logarithmic axes nor absent values.
 function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, describe }) {
-  const height = (axis, row) => (axis.places[row] === null ? ABSENT_SHARE : axis.share(axis.places[row]));
+  const height = (axis, row) =>
+    axis.places[row] === null ? ABSENT_SHARE : axis.share(axis.places[row]);
   const strokes = (paths, line, more) => ({
     mode: "lines",
     x: paths.flatMap((path) => [...path.map(([x]) => x), null]),
@@ -140,7 +153,8 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
     labels,
   ];
   const bottom = axes.some((axis) => axis.hasAbsent) ? ABSENT_SHARE : 0;
-  const title = (axis) => (axis.role === "objective" ? `<b>${plain(axis.name, 18)}</b>` : plain(axis.name, 18));
+  const title = ({ name, role }) =>
+    role === "objective" ? `<b>${plain(name, 18)}</b>` : plain(name, 18);
   const layout = {
     font: FONT,
     margin: { l: 30, r: 10, t: 40, b: 4 },
@@ -159,15 +173,18 @@ function drawParallel(element, { kept, dropped, chosen, axes, ranges, colour, de
     selectdirection: "d",
     hovermode: "closest",
   };
-  const letters = most([...ticks.map(([, , text]) => text.length), ...axes.map((axis) => axis.name.length)]);
+  const texts = [...ticks.map(([, , text]) => text), ...axes.map((axis) => axis.name)];
+  const letters = most(texts.map((text) => text.length));
   element.style.minWidth = `${Math.min(Math.max(8 * letters, 76), 140) * axes.length}px`;
   return Plotly.react(element, traces, layout, { ...CONFIG, displayModeBar: false });
 }
 
 function drawProgress(element, nfev, { best, mean, ...objective }) {
+  const dotted = { color: "#7a848e", dash: "dot", width: 1.5 };
+  const stepped = { color: BLUE, shape: "hv" };
   const traces = [
-    { x: nfev, y: mean, name: "mean", mode: "lines", line: { color: "#7a848e", dash: "dot", width: 1.5 } },
-    { x: nfev, y: best, name: "best", mode: "lines+markers", marker: { size: 4 }, line: { color: BLUE, shape: "hv" } },
+    { x: nfev, y: mean, name: "mean", mode: "lines", line: dotted },
+    { x: nfev, y: best, name: "best", mode: "lines+markers", marker: { size: 4 }, line: stepped },
   ];
   const layout = {
     font: FONT,

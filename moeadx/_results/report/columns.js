@@ -26,7 +26,8 @@ class Column {
     }
     // An output's text is worth an axis only if designs share it, unlike a file's name.
     const few = Math.min(MOST_CATEGORIES, role === "variable" ? Infinity : present.length / 2);
-    this.drawable = scale !== "none" && present.length > 0 && (this.numeric || this.categories.length <= few);
+    this.drawable =
+      scale !== "none" && present.length > 0 && (this.numeric || this.categories.length <= few);
     this.places = values.map((value) => this.place(value));
   }
 
@@ -74,7 +75,8 @@ class Column {
     if (!this.numeric) return this.categories.map((category, index) => [index, category]);
     const values = [0, 0.25, 0.5, 0.75, 1].map((share) => this.valueAt(this.placeAt(share)));
     const isNoise = (value) => !this.log && Math.abs(value) < 1e-9 * (this.high - this.low);
-    const distinct = new Set(values.map((value) => (isNoise(value) ? 0 : this.whole ? Math.round(value) : value)));
+    const tidy = (value) => (isNoise(value) ? 0 : this.whole ? Math.round(value) : value);
+    const distinct = new Set(values.map(tidy));
     return [...distinct].map((value) => [this.place(value), this.format(value, 3)]);
   }
 

@@ -2,7 +2,12 @@
 
 const MOST_COLUMNS = 80; // in the table and as axes; the chosen design shows every column
 const MOST_ROWS = 1000;
-const ROLES = { objective: "Objectives", constraint: "Constraints", variable: "Variables", other: "Other outputs" };
+const ROLES = {
+  objective: "Objectives",
+  constraint: "Constraints",
+  variable: "Variables",
+  other: "Other outputs",
+};
 
 const find = (selector) => document.querySelector(selector);
 const data = JSON.parse(find("#data").textContent);
@@ -27,12 +32,15 @@ function make(tag, properties = {}, ...children) {
 
 function passes(row) {
   return [...state.ranges].every(
-    ([{ places }, [low, high]]) => places[row] !== null && low <= places[row] && places[row] <= high,
+    ([{ places }, [low, high]]) =>
+      places[row] !== null && low <= places[row] && places[row] <= high,
   );
 }
 
 function describe(row) {
-  const lines = objectives.slice(0, 8).map((column) => `${plain(column.name)}: ${column.format(column.values[row])}`);
+  const lines = objectives
+    .slice(0, 8)
+    .map((column) => `${plain(column.name)}: ${column.format(column.values[row])}`);
   return [`<b>Design ${row + 1}</b>`, ...lines].join("<br>");
 }
 
@@ -74,12 +82,15 @@ function showDesign() {
     const entries = columns
       .filter((column) => column.role === role && column.values[row] !== null)
       .map((column) => {
-        const value = make("td", { title: column.values[row] }, column.format(column.values[row], 7));
-        return make("tr", {}, make("td", { className: "text" }, column.name), value);
+        const value = column.values[row];
+        const cell = make("td", { title: value }, column.format(value, 7));
+        return make("tr", {}, make("td", { className: "text" }, column.name), cell);
       });
-    return entries.length ? [make("tr", {}, make("th", { className: "text", colSpan: 2 }, heading)), ...entries] : [];
+    const head = make("tr", {}, make("th", { className: "text", colSpan: 2 }, heading));
+    return entries.length ? [head, ...entries] : [];
   });
-  find("#design h2").textContent = `Design ${row + 1}${row === data.pick ? `: ${data.pickIs}` : ""}`;
+  const remark = row === data.pick ? `: ${data.pickIs}` : "";
+  find("#design h2").textContent = `Design ${row + 1}${remark}`;
   find("#design table").replaceChildren(...lines);
 }
 
@@ -88,7 +99,9 @@ function showTable(kept) {
   const rows = sortedBy ? [...kept].sort((a, b) => sortedBy.compare(a, b, direction)) : kept;
   const alignment = (column) => (column.numeric ? "" : "text");
   const lines = rows.slice(0, MOST_ROWS).map((row) => {
-    const cells = tabled.map((column) => make("td", { className: alignment(column) }, column.format(column.values[row])));
+    const cells = tabled.map((column) =>
+      make("td", { className: alignment(column) }, column.format(column.values[row])),
+    );
     const className = row === state.chosen ? "chosen" : "";
     return make("tr", { className, onclick: () => choose(row) }, make("td", {}, row + 1), ...cells);
   });
@@ -99,7 +112,8 @@ function showTable(kept) {
     };
     const ariaSort = column !== sortedBy ? "none" : direction > 0 ? "ascending" : "descending";
     const className = `${column.role} ${alignment(column)}`;
-    return make("th", { className, ariaSort, onclick, title: column.note }, make("button", {}, column.name));
+    const button = make("button", {}, column.name);
+    return make("th", { className, ariaSort, onclick, title: column.note }, button);
   });
   find("#table thead").replaceChildren(make("tr", {}, make("th", {}, "#"), ...names));
   find("#table tbody").replaceChildren(...lines);
@@ -116,7 +130,8 @@ function update() {
   if (state.chosen >= count) state.chosen = data.pick;
   const [x, y, colour] = ["#x", "#y", "#colour"].map((menu) => drawable[find(menu).value]);
   const kept = rows.filter(passes);
-  const view = { ...state, kept, dropped: rows.filter((row) => !passes(row)), x, y, colour, axes, describe };
+  const dropped = rows.filter((row) => !passes(row));
+  const view = { ...state, kept, dropped, x, y, colour, axes, describe };
   find("#count").textContent = `${kept.length} of ${count} design${count === 1 ? "" : "s"}`;
   showFilters();
   showDesign();
@@ -127,8 +142,10 @@ function update() {
 
 function fillMenus() {
   const variables = informative.filter((column) => column.role === "variable");
-  const [x, y] = objectives.length > 1 ? objectives : [variables[0] ?? objectives[0], objectives[0]];
-  const colour = objectives[2] ?? variables.find((column) => column !== x && column.categories?.length <= PALETTE.length);
+  const [x, y] =
+    objectives.length > 1 ? objectives : [variables[0] ?? objectives[0], objectives[0]];
+  const isShortList = (column) => column !== x && column.categories?.length <= PALETTE.length;
+  const colour = objectives[2] ?? variables.find(isShortList);
   find("#colour").append(new Option("none", -1));
   for (const [menu, first] of [["#x", x], ["#y", y], ["#colour", colour]]) {
     find(menu).append(...drawable.map((column, k) => new Option(column.name, k)));
@@ -156,7 +173,9 @@ function showDesigns() {
     state.ranges.clear();
     update();
   };
-  if (axes.length < informative.length) find("#axes-left-out").textContent = `It shows the first ${axes.length} axes.`;
+  if (axes.length < informative.length) {
+    find("#axes-left-out").textContent = `It shows the first ${axes.length} axes.`;
+  }
   fillMenus();
   update();
   onGestures(find("#front"), ({ x, y }) => {
@@ -171,15 +190,17 @@ function showDesigns() {
 
 function showProgress() {
   find("#progress").hidden = false;
-  const charts = data.progress.objectives.map(() => make("div"));
-  find("#progress .charts").append(...charts); // all before any is drawn, which settles their widths
-  charts.forEach((chart, k) => drawProgress(chart, data.progress.nfev, data.progress.objectives[k]));
+  const { nfev, objectives } = data.progress;
+  const charts = objectives.map(() => make("div"));
+  find("#progress .charts").append(...charts); // all first, which settles their widths
+  charts.forEach((chart, k) => drawProgress(chart, nfev, objectives[k]));
 }
 
 function showFailures() {
   find("#failures").hidden = false;
   for (const [reason, count] of data.failures) {
-    find("#failures tbody").append(make("tr", {}, make("td", {}, count), make("td", { className: "text" }, reason)));
+    const cells = [make("td", {}, count), make("td", { className: "text" }, reason)];
+    find("#failures tbody").append(make("tr", {}, ...cells));
   }
 }
 
