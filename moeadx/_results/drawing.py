@@ -91,8 +91,8 @@ def _points(
 
 
 def _short_number(value: float, _: int) -> str:
-    scientific = np.format_float_scientific(value, 8, trim="-", exp_digits=1).replace("+", "")
-    return plain if len(plain := f"{value:.9g}") <= 5 else min(plain, scientific, key=len)
+    """With all the digits that it has, and a power of ten in place of many zeros."""
+    return f"{value:g}" if float(f"{value:g}") == float(f"{value:.12g}") else f"{value:.12g}"
 
 
 def _parallel(ax: Any, F: Floats, truth: Floats | None, names: list[str], label: str) -> None:
