@@ -22,15 +22,16 @@ cdef enum:
 cdef enum:
     SLOTS = 256  # for steps that wait to be issued or evaluated
     MOST_STEPS = 12  # from one design
+    SAVED_ANCHORS = 8  # that the allowance of probes can pay for at once
     LOST_AFTER = 50  # later designs that come back before a probe is sent again
 
 cdef double DIFFERENCE = 1e-4  # a probe's distance, relative to the variable's size
-cdef double PROBE_SHARE = 0.2  # of all designs, at most
+cdef double PROBE_SHARE = 0.25  # probes for each other design, at most
 cdef double SLOW = 0.1  # a step that leaves more of the violation calls for a nearer anchor
 cdef double STUCK = 0.9  # and one that leaves more than this is the last
 cdef double THIN = 0.2  # inequalities are corrected while a smaller share of designs is feasible
-cdef double FAIR_SUCCESS = 0.2  # if fewer corrections succeed, fewer are tried
-cdef double LEAST_TRIED = 0.02
+cdef double FAIR_SUCCESS = 0.05  # if fewer corrections succeed, they and the probes get less
+cdef double LEAST_EFFORT = 0.03
 cdef double RATE = 0.02  # the weight of the newest outcome in a running share
 
 
@@ -62,8 +63,9 @@ cdef class Newton(Proposer):
     cdef int64_t* n_planned
     cdef int64_t* n_issued
 
-    cdef double* success  # the recent share of corrections that ended feasible
-    cdef double* feasible  # the same, of the others' designs
+    cdef double* success  # the recent share of corrections that ended in a design worth keeping
+    cdef double* feasible  # the share of the others' designs that were feasible
+    cdef double* allowance  # of probes
     cdef double* slopes  # scratch from here on
     cdef double* predicted
 
@@ -90,6 +92,7 @@ cdef class Newton(Proposer):
         self.n_issued = store.counters("newton.n_issued", 1)
         self.success = store.doubles("newton.success", 1, 1.0)
         self.feasible = store.doubles("newton.feasible", 1, 1.0)
+        self.allowance = store.doubles("newton.allowance", 1)
         self.slopes = store.doubles(None, self.jacobians.size)
         self.predicted = store.doubles(None, judge.n_obj)
 
@@ -111,6 +114,9 @@ cdef class Newton(Proposer):
         if ticket.operator == self.first + PROBE:
             self.take_probe(design, ticket)
             return 0
+        self.allowance[0] = mx_min(
+            self.allowance[0] + PROBE_SHARE * self.effort(), SAVED_ANCHORS * self.codec.n_free
+        )
         if design.id > self.last_probe[0] + LOST_AFTER and self.is_probing():
             self.next_probe[0], self.last_probe[0] = 0, self.issuer.issued
         for k in range(self.judge.n_con):
@@ -119,7 +125,7 @@ cdef class Newton(Proposer):
         if self.n_eq:
             self.jacobians.check_linearity(design)
         if ticket.operator == self.first + STEP and self.origins.id[slot] == design.id:
-            self.take_step(design, violation, slot)
+            self.take_step(design, violation, reward, slot)
             return 0
         self.feasible[0] += RATE * ((violation == 0.0) - self.feasible[0])
         if violation > 0.0 and self.is_called_for(design):
@@ -134,7 +140,10 @@ cdef class Newton(Proposer):
         cdef bint hard = self.feasible[0] < THIN
         for k in range(self.judge.n_con - self.n_eq, self.judge.n_con):
             hard |= fabs(design.g[k]) > self.judge.ceilings[k]
-        return hard and mx_uniform(self.store.rng) < LEAST_TRIED + self.success[0] / FAIR_SUCCESS
+        return hard and mx_uniform(self.store.rng) < self.effort()
+
+    cdef inline double effort(self) noexcept nogil:
+        return mx_min(LEAST_EFFORT + self.success[0] / FAIR_SUCCESS, 1.0)
 
     # Anchors
 
@@ -148,8 +157,9 @@ cdef class Newton(Proposer):
         if self.is_probing():
             return
         if self.n_anchors[0]:
-            if (self.n_anchors[0] + 1.0) * self.codec.n_free > PROBE_SHARE * self.issuer.issued:
+            if not self.allowance[0] >= self.codec.n_free:
                 return
+            self.allowance[0] -= self.codec.n_free
             anchor = self.anchor[0] % (self.jacobians.n_anchors - 1) + 1
             self.jacobians.is_ready[anchor] = False
             near = max(self.jacobians.nearest(design.x), 0)  # for the probes that fail
@@ -215,21 +225,26 @@ cdef class Newton(Proposer):
 
     cdef bint is_promising(self) noexcept nogil:
         """Whether a feasible design with the `predicted` objectives would be kept."""
-        cdef Design design = Design(NULL, self.predicted, NULL, 0.0, 0)
-        cdef const double* f
-        cdef int i, k
+        cdef Design design = Design(NULL, self.predicted, NULL, 0.0, -1)
         cdef Pool everyone = Pool(NULL, 0, self.subproblems.size)
         mx_offsets(&self.subproblems.frame, design.f, self.judge.n_obj, self.subproblems.offsets)
         if self.archive.violation[0] or self.subproblems.mark(&design, everyone):
             return True
+        return not self.is_covered(&design)
+
+    cdef bint is_covered(self, const Design* design) noexcept nogil:
+        """Whether the archive has another design that is as good in every objective."""
+        cdef Design member
+        cdef int i, k
         for i in range(self.archive.count[0]):
-            f = self.archive.rows.at(self.archive.order[i]).f
+            member = self.archive.rows.at(self.archive.order[i])
             for k in range(self.judge.n_obj):
-                if f[k] > design.f[k]:
+                if member.f[k] > design.f[k]:
                     break
             else:
-                return False
-        return True
+                if member.id != design.id:
+                    return True
+        return False
 
     cdef int send_step(self, double* x, Ticket* ticket) except -1 nogil:
         cdef int j
@@ -245,13 +260,17 @@ cdef class Newton(Proposer):
         self.origins.id[slot] = ticket.id
         return True
 
-    cdef void take_step(self, const Design* design, double violation, size_t slot) noexcept nogil:
+    cdef void take_step(
+        self, const Design* design, double violation, double reward, size_t slot
+    ) noexcept nogil:
         """The first step may overshoot: Broyden's update then has the right scale for the next."""
         cdef Design before = self.origins.at(slot)
         cdef int depth = self.depths[slot] + 1
         cdef double left = violation / self.judge.violation_of(before.g)
+        cdef bint is_kept
         if violation == 0.0:
-            self.success[0] += RATE * (1.0 - self.success[0])
+            is_kept = reward > 0.0 or not self.is_covered(design)
+            self.success[0] += RATE * (is_kept - self.success[0])
             return
         if depth > 1 and left > SLOW:
             self.drop_anchor(design)

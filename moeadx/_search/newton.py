@@ -15,14 +15,19 @@ def hides_equalities(parts: Parts) -> bool:
     return parts.shape.n_eq > sum(int((rows.low == rows.high).sum()) for rows in linear)
 
 
+def hides_inequalities(parts: Parts) -> bool:
+    constraints = parts.domain.constraints
+    has_functions = len(constraints) > len(constraints.linear)
+    return parts.settings.n_ineq > 0 or (has_functions and parts.shape.n_ineq > 0)
+
+
 def is_used(parts: Parts) -> bool:
     settings, n_con = parts.settings, parts.shape.n_con
     if not settings.algorithm.newton or settings.noisy:
         return False
-    variables, constraints = settings.variables, parts.domain.constraints
-    hides_any = settings.n_ineq > 0 or len(constraints) > len(constraints.linear)
+    variables = settings.variables
     has_reals = (~variables.integral & (variables.low < variables.high)).any()
-    is_needed = hides_equalities(parts) or (hides_any and has_reals)
+    is_needed = hides_equalities(parts) or (hides_inequalities(parts) and has_reals)
     return bool(is_needed and 0 < n_con**2 * parts.issuer.codec.n_free <= MOST_WORK)
 
 
