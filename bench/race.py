@@ -2,9 +2,9 @@
 
     python -m bench.race
 
-Each has a population of 100, and calls the same batched function through Python; pygmo has its own
-C++ problems. The budget grows by √2 until the median IGD of three seeds is reached. A solver is
-given up after a million evaluations or ten seconds a run.
+Each calls the same batched function through Python, but pygmo has its own C++ problems. `auto`
+chooses its population; the others have 100. The budget grows by √2 until the median IGD of three
+seeds is reached. A solver is given up after a million evaluations or five seconds a run.
 """
 
 from collections.abc import Callable
@@ -17,7 +17,7 @@ import moeadx
 from bench import peers
 from bench.report import in_turn, table
 
-POP_SIZE, MOST_EVALS, MOST_SECONDS = 100, 1_024_000, 10
+POP_SIZE, MOST_EVALS, MOST_SECONDS = 100, 1_024_000, 5
 GOALS = {"ZDT1": 0.01, "DTLZ2": 0.08, "UF1": 0.05}
 FOR_CHEAP_FUNCTIONS = {"algorithm": moeadx.algorithms.auto(surrogate=None)}  # as the guide says
 Solver = Callable[[int, int], np.ndarray]  # of the budget and the seed

@@ -1,6 +1,6 @@
 """Whole runs against pygmo and pymoo, with IGD beside time.
 
-python -m bench.speed [uf1] [problems] [python] [numpy] [threads] [workers] [import]
+python -m bench.speed [headline] [problems] [python] [numpy] [threads] [workers] [import]
 """
 
 import compileall
@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,15 +20,19 @@ from bench import functions, peers
 from bench.report import in_turn, ratio, run_sections, table
 
 POP_SIZE, MAX_EVALS = 300, 300_000
-TARGETS = {"de": 22, "frrmab": 15, "dyts": 8, "ira": 8, "lsias": 8, "auto": 4, "cma": 3}
+TARGETS = {"de": 28, "frrmab": 20, "ira": 14, "dyts": 11, "lsias": 11, "auto": 7, "cma": 3}
+TARGETS_AT_FIVE = {"de": 7, "frrmab": 7, "auto": 4}
+WITHOUT_MODELS = moeadx.algorithms.auto(surrogate=None)
+DOCS = Path(__file__).parents[1] / "docs"
 
 
 def ours(algorithm: str, *problem: Any, **options: Any) -> Callable[[int], np.ndarray]:
     options = {"pop_size": POP_SIZE, "max_evals": MAX_EVALS, **options}
-    moeadx.minimize(*problem, algorithm=algorithm, **options | {"max_evals": 5000})  # imports
+    chosen = WITHOUT_MODELS if algorithm == "auto" else algorithm
+    moeadx.minimize(*problem, algorithm=chosen, **options | {"max_evals": 20_000})  # imports
 
     def run(seed: int) -> np.ndarray:
-        result = moeadx.minimize(*problem, algorithm=algorithm, rng=seed, **options)
+        result = moeadx.minimize(*problem, algorithm=chosen, rng=seed, **options)
         return result.F if algorithm == "auto" else result.population.F
 
     return run
@@ -39,8 +44,8 @@ def compare(
     front: np.ndarray,
     rounds: int,
     targets: dict[str, int] | None = None,
-) -> None:
-    """The first contestant is the yardstick."""
+) -> dict[str, float]:
+    """Returns how many times as fast as the first contestant each other one is."""
     seconds, fronts = in_turn(contestants, rounds)
     yardstick = next(iter(seconds.values()))
     rows = [
@@ -54,22 +59,45 @@ def compare(
         for name in contestants
     ]
     table([title, "Seconds", "Times as fast", "Target", "IGD"], rows)
+    return {row[0]: row[2] for row in rows[1:]}
 
 
-def built_in(name: str, n_obj: int, algorithms: Any, rounds: int, targets: Any = None) -> None:
+def built_in(
+    name: str, n_obj: int, algorithms: Any, rounds: int, targets: Any = None
+) -> dict[str, float]:
     problem = moeadx.problems.get(name, n_obj=n_obj)
     theirs = peers.pygmo_built_in(name, problem.n_var, n_obj)
     contestants = {"pygmo moead": partial(peers.pygmo_moead, theirs, POP_SIZE, MAX_EVALS)}
     contestants |= {algorithm: ours(algorithm, problem) for algorithm in algorithms}
-    compare(f"{name}, {n_obj} objectives", contestants, problem.pareto_front(), rounds, targets)
+    return compare(
+        f"{name}, {n_obj} objectives", contestants, problem.pareto_front(), rounds, targets
+    )
 
 
-def uf1() -> None:
-    built_in("UF1", 2, TARGETS, 9, TARGETS)
+def headline() -> None:
+    """Also draws the README's picture."""
+    import matplotlib.pyplot as plt
+
+    panels = {
+        "UF1, two objectives": built_in("UF1", 2, TARGETS, 9, TARGETS),
+        "DTLZ2, five objectives": built_in("DTLZ2", 5, TARGETS_AT_FIVE, 5, TARGETS_AT_FIVE),
+    }
+    heights = [len(ratios) + 1 for ratios in panels.values()]
+    figure, axes = plt.subplots(
+        2, figsize=(6, 4.2), sharex=True, height_ratios=heights, layout="constrained"
+    )
+    for ax, (title, ratios) in zip(axes, panels.items(), strict=True):
+        ratios = {"pygmo": 1.0, **dict(sorted(ratios.items(), key=lambda item: item[1]))}
+        bars = ax.barh(list(ratios), list(ratios.values()), color=["0.6"] + ["C0"] * len(ratios))
+        ax.bar_label(bars, fmt="%.1f", padding=3)
+        ax.set_title(title, loc="left", fontsize=10)
+        ax.spines[["top", "right"]].set_visible(False)
+    axes[-1].set_xlabel("Times as fast as pygmo's C++ MOEA/D, 300,000 evaluations")
+    figure.savefig(DOCS / "speed.png", dpi=110)
 
 
 def problems() -> None:
-    for name, n_obj in ("ZDT1", 2), ("UF8", 3), ("DTLZ2", 5):
+    for name, n_obj in ("ZDT1", 2), ("UF8", 3):
         built_in(name, n_obj, ["de", "frrmab", "auto"], 3)
 
 
@@ -77,7 +105,7 @@ def python() -> None:
     bounds, line = [(0, 1)] * 30, np.linspace([0, 1], [1, 0], 1000)
     theirs = peers.pygmo_problem(functions.trivial, bounds, 2)
     for name, size, budget, rounds, target in (
-        ("frrmab", 300, 100_000, 5, 3),
+        ("frrmab", 300, 100_000, 7, 5),
         ("auto", 100, 5000, 31, 1),
     ):
         contestants = {
@@ -93,7 +121,6 @@ def numpy() -> None:
     theirs = peers.pymoo_problem(functions.uf1_rows, uf1.bounds, 2)
     contestants = {
         "pymoo NSGA-II": partial(peers.pymoo, "nsga2", theirs, POP_SIZE, budget),
-        "pymoo MOEA/D": partial(peers.pymoo, "moead", theirs, POP_SIZE, budget),
         "auto": ours("auto", functions.uf1_rows, uf1.bounds, batched=True, max_evals=budget),
     }
     compare(
@@ -123,7 +150,9 @@ def workers() -> None:
 
     def throughput(count: int, max_evals: int, **options: bool) -> float:
         start = time.perf_counter()
-        moeadx.minimize(sleeping, [(0, 1)] * 2, workers=count, max_evals=max_evals, **options)
+        moeadx.minimize(
+            sleeping, [(0, 1)] * 2, algorithm="de", workers=count, max_evals=max_evals, **options
+        )
         return max_evals / (time.perf_counter() - start)
 
     one = throughput(1, 240)
@@ -153,4 +182,4 @@ def import_() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(uf1, problems, python, numpy, threads, workers, import_)
+    run_sections(headline, problems, python, numpy, threads, workers, import_)

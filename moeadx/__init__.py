@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from . import _checkout
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _ON_FIRST_USE = ("indicators", "optuna", "plot", "study")
 
