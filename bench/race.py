@@ -48,7 +48,7 @@ def solvers(problem: moeadx.problems.Problem) -> dict[str, Solver]:
 
 def race(solve: Solver, front: np.ndarray, goal: float) -> str:
     solve(2 * POP_SIZE, 0)  # imports
-    for step in range(99):
+    for step in range(-3, 99):
         budget = POP_SIZE * round(10 * 2 ** (step / 2))
         seconds, fronts = in_turn({"": partial(solve, budget)}, 3)
         igd = np.median([moeadx.indicators.igd(F, front) for F in fronts[""]])
