@@ -12,6 +12,7 @@ from moeadx._core.store import TICKET, Store
 from moeadx._model.domain import Rules
 from moeadx._model.settings import Settings, Shape
 from moeadx._search import sizing
+from moeadx._search.proposers import build_proposers
 from moeadx._search.search import Proposals, Search, plain_tickets
 from moeadx.algorithms import Algorithm
 
@@ -117,7 +118,7 @@ def _count(contents: file.Contents, name: str) -> int:
 
 def _without_engine(contents: file.Contents, settings: Settings, rules: Rules) -> Search:
     header, seeds = contents.header, contents.arrays["lasting/seeds.x"]
-    search = Search(settings, rules, np.random.Generator(np.random.PCG64()), seeds)
+    search = Search(settings, rules, np.random.Generator(np.random.PCG64()), seeds, build_proposers)
     expect_rows("the starting designs", seeds, search)
     had, has = (
         {k: v for k, v in r.items() if v} for r in (header["rules"], search.domain.to_record())

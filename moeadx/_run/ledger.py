@@ -19,6 +19,7 @@ from moeadx._model.failure import NOT_FINITE, Failure
 from moeadx._model.outcome import Outcome, from_arrays, from_dicts
 from moeadx._model.settings import Settings
 from moeadx._search.search import Search
+from moeadx._search.start import new_search
 
 from . import failures
 
@@ -112,7 +113,7 @@ class Ledger:
                 variables, known = settings.variables, set(map(self._key, rows))
                 X = variables.designs("x0", x0)
                 x0 = variables.public(X[[self._key(x) not in known for x in X]])
-        search = Search.start(settings, rules, rng, x0, f0, g0, len(rows))
+        search = new_search(settings, rules, rng, x0, f0, g0, len(rows))
         if not earlier:
             for entry in self._entries:
                 self._note_row(entry.x)

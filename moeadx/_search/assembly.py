@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
 from moeadx._common import checks, simplex
@@ -11,6 +13,7 @@ from moeadx._core.engine import Engine
 from moeadx._core.issuer import Issuer
 from moeadx._core.judge import Judge
 from moeadx._core.pool import OperatorPool
+from moeadx._core.proposer import Proposer
 from moeadx._core.store import Store
 from moeadx._core.subproblems import Subproblems
 from moeadx._core.window import Window
@@ -20,8 +23,9 @@ from moeadx.algorithms._options import BANDITS, GROUPWISE, STEERED, Algorithm, c
 
 from . import cma, operators, sizing
 from .parts import Parts
-from .proposers import build_proposers
 from .supervisor import Supervisor
+
+BuildProposers = Callable[[Parts], list[Proposer]]
 
 # A neighbourhood given as a share stops growing here, or its table would be N x N.
 WIDEST_SHARE = 240
@@ -175,7 +179,8 @@ def build_engine(
     domain: Domain,
     rng: np.random.Generator,
     issuer: Issuer,
-    former_operators: tuple[str, ...] = (),
+    build_proposers: BuildProposers,
+    former_operators: tuple[str, ...],
 ) -> Engine:
     """Draws no random numbers, so it may come before or after the first designs."""
     algorithm, store, width = settings.algorithm, issuer.codec.store, issuer.codec.width

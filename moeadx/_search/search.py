@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._common import checks
-from moeadx._common.random import read_rng
 from moeadx._core import Floats, Tickets
 from moeadx._core.engine import Engine
 from moeadx._core.store import TICKET, Store
@@ -20,7 +19,6 @@ from moeadx._model.settings import Settings, Shape
 from . import assembly, samples, sizing
 from .codec import build_issuer
 from .noise import resampling_among
-from .start import starting_rows
 
 Proposals = tuple[Floats, Tickets]  # the designs are padded to the engine's width
 
@@ -33,12 +31,20 @@ def plain_tickets(ids: NDArray[np.int64]) -> Tickets:
 
 
 class Search:
-    """The engine is built once the first values show how many objectives there are."""
+    """The engine is built once the first values show how many objectives there are.
+
+    Its proposers are handed in, since one of them runs searches of its own.
+    """
 
     def __init__(
-        self, settings: Settings, rules: Rules | Domain, rng: np.random.Generator, seeds: Floats
+        self,
+        settings: Settings,
+        rules: Rules | Domain,
+        rng: np.random.Generator,
+        seeds: Floats,
+        build_proposers: assembly.BuildProposers,
     ) -> None:
-        self.settings, self.rng = settings, rng
+        self.settings, self.rng, self._build_proposers = settings, rng, build_proposers
         self.shape: Shape | None = None
         self.engine: Engine | None = None
         self._check_size(Shape(settings.n_obj or 2, settings.n_ineq, settings.n_eq))
@@ -53,27 +59,6 @@ class Search:
         self.side_data: dict[int, Any] = {}
         self.notes: dict[str, Any] = {}  # the run's own JSON values, which checkpoints keep
 
-    @classmethod
-    def start(
-        cls, settings: Settings, rules: Rules, rng: Any, x0: Any, f0: Any, g0: Any, n_known: int = 0
-    ) -> Search:
-        """The caller will `adopt` another `n_known` designs before it asks for any."""
-        if (f0 is not None and x0 is None) or (g0 is not None and f0 is None):
-            raise ValueError("f0 needs x0, and g0 needs f0")
-        none, rng = np.empty((0, settings.variables.count)), read_rng(rng)
-        X = none if x0 is None else settings.variables.designs("x0", x0)
-        n_given = len(X) + n_known
-        seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, X, n_given)])
-        search = cls(settings, rules, rng, seeds)
-        search.warm_designs = n_given
-        if search.domain.may_refuse and any(map(search.domain.excess, X)):
-            checks.warn("x0 has a design that allowed or keep_feasible refuses; it is left out")
-        if f0 is not None and len(X):
-            search.adopt(X, search.given_outcome(("f0", "g0", "data"), (f0, g0, None), X))
-        elif settings.n_obj is not None and not search.domain.constraints:
-            search.build(Shape(settings.n_obj, settings.n_ineq, settings.n_eq))
-        return search
-
     def _check_size(self, shape: Shape, size: int | None = None) -> int:
         size = size or sizing.population(self.settings, shape.n_obj)
         assembly.check_memory(self.settings, shape, size)
@@ -86,7 +71,14 @@ class Search:
         self.settings.signs(checks.objective_count(shape.n_obj))
         size = self._check_size(shape, size)
         engine = assembly.build_engine(
-            self.settings, shape, size, self.domain, self.rng, self.issuer, former_operators
+            self.settings,
+            shape,
+            size,
+            self.domain,
+            self.rng,
+            self.issuer,
+            self._build_proposers,
+            former_operators,
         )
         engine.nfev = engine.n_failed = self.early_failures
         engine.warm_designs = self.warm_designs

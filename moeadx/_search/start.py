@@ -1,14 +1,19 @@
-"""The first designs of a search."""
+"""A new search, and its first designs."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from moeadx._common import checks
+from moeadx._common.random import read_rng
 from moeadx._core import Floats
-from moeadx._model.settings import Settings
+from moeadx._model.domain import Rules
+from moeadx._model.settings import Settings, Shape
 from moeadx._model.variables import Variables
 
 from . import sizing, surrogates
+from .proposers import build_proposers
+from .search import Search
 
 # Bounds this many times wider than the user's designs are large only stand for "unbounded", and
 # the search starts around those designs.
@@ -35,3 +40,24 @@ def starting_rows(settings: Settings, rng: np.random.Generator, x0: Floats, n_gi
     if count > 0:
         return latin_hypercube(variables, rng, count)
     return np.empty((0, variables.count))
+
+
+def new_search(
+    settings: Settings, rules: Rules, rng: object, x0: object, f0: object, g0: object, n_known: int
+) -> Search:
+    """The caller will `adopt` another `n_known` designs before it asks for any."""
+    if (f0 is not None and x0 is None) or (g0 is not None and f0 is None):
+        raise ValueError("f0 needs x0, and g0 needs f0")
+    none, rng = np.empty((0, settings.variables.count)), read_rng(rng)
+    X = none if x0 is None else settings.variables.designs("x0", x0)
+    n_given = len(X) + n_known
+    seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, X, n_given)])
+    search = Search(settings, rules, rng, seeds, build_proposers)
+    search.warm_designs = n_given
+    if search.domain.may_refuse and any(map(search.domain.excess, X)):
+        checks.warn("x0 has a design that allowed or keep_feasible refuses; it is left out")
+    if f0 is not None and len(X):
+        search.adopt(X, search.given_outcome(("f0", "g0", "data"), (f0, g0, None), X))
+    elif settings.n_obj is not None and not search.domain.constraints:
+        search.build(Shape(settings.n_obj, settings.n_ineq, settings.n_eq))
+    return search

@@ -63,7 +63,7 @@ class InnerSearch:
             noisy=False,
         )
         none = np.empty((0, variables.count))
-        self._search = Search(settings, parts.domain, np.random.default_rng(0), none)
+        self._search = Search(settings, parts.domain, np.random.default_rng(0), none, lambda _: [])
         self._engine = self._search.build(Shape(n_obj, 0, 0))
         self._blank = [(array, array.copy()) for array in self._search.store.arrays.values()]
         self._rng, self._variables = parts.rng, variables
