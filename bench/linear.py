@@ -58,7 +58,7 @@ def transport(rng: np.random.Generator) -> Case:
     totals, prices = sums @ rng.uniform(0, 10, 24), rng.random((24, 2))
     mixes = (prices @ [t, 1 - t] for t in np.linspace(0.001, 0.999, 150))
     corners = [linprog(mix, A_eq=sums, b_eq=totals).x @ prices for mix in mixes]
-    front = np.vstack([np.linspace(*pair, 40) for pair in itertools.pairwise(corners)])
+    front = np.vstack([np.linspace(*pair, 1000) for pair in itertools.pairwise(corners)])
     return Case(lambda X: X @ prices, front, 24, 60, limits=LinearConstraint(sums, totals, totals))
 
 
