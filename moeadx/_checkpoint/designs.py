@@ -17,7 +17,7 @@ Selection = NDArray[Any] | slice
 
 
 def expect(name: str, array: NDArray[Any], dtype: type, shape: tuple[int, ...]) -> None:
-    if (array.dtype, array.shape) != (dtype, shape):
+    if array.dtype != dtype or array.shape != shape:
         raise ValueError(
             f"{name} must be {np.dtype(dtype)} of shape {shape}, got {array.dtype} {array.shape}"
         )
@@ -69,10 +69,10 @@ class Table(NamedTuple):
         return {f"{name}.{column}": array for column, array in self._asdict().items()}
 
     def take(self, which: Selection) -> Table:
-        return Table(*(column[which] for column in self))
+        return Table._make(column[which] for column in self)
 
     def followed_by(self, other: Table) -> Table:
-        return Table(*map(np.concatenate, zip(self, other, strict=True)))
+        return Table._make(map(np.concatenate, zip(self, other, strict=True)))
 
     def put(self, rows: Rows, where: Selection) -> None:
         rows.X[where, : self.x.shape[1]] = self.x

@@ -10,8 +10,12 @@ from .subproblems import Subproblems
 class Allocation:
     def __init__(self, subproblems: Subproblems) -> None: ...
 
+@disjoint_base
+class Adaptive(Allocation):
+    def __init__(self, subproblems: Subproblems, period: int, priority: float) -> None: ...
+
 @final
-class Utility(Allocation):
+class Utility(Adaptive):
     def __init__(
         self,
         subproblems: Subproblems,
@@ -24,7 +28,7 @@ class Utility(Allocation):
     ) -> None: ...
 
 @final
-class Probability(Allocation):
+class Probability(Adaptive):
     def __init__(
         self, subproblems: Subproblems, period: int, gain_weight: float, floor: float
     ) -> None: ...

@@ -43,8 +43,8 @@ class Engine:
     n_incumbents: int
     def __init__(
         self,
-        *,
         judge: Judge,
+        *,
         subproblems: Subproblems,
         allocation: Allocation,
         pool: OperatorPool,

@@ -87,7 +87,7 @@ cdef class Engine:
     cdef double* scratch
 
     def __init__(
-        self, *, Judge judge, Subproblems subproblems, Allocation allocation, OperatorPool pool,
+        self, Judge judge, *, Subproblems subproblems, Allocation allocation, OperatorPool pool,
         proposers, Replacement replacement, Archive archive, supervisor, former_operators=(),
     ):
         cdef Proposer proposer

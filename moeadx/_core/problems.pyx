@@ -33,7 +33,7 @@ cdef extern from "problems/problems.h" nogil:
 
 
 @lru_cache(maxsize=8)
-def shared_tables(int n_var, n_obj):
+def _shared_tables(int n_var, n_obj):
     """The rows that mx_problem points to; the last two are scratch."""
     j = np.arange(1.0, padded(n_var) + 1)
     angle, is_distance = j * np.pi / n_var, (n_obj <= j) & (j <= n_var)
@@ -61,7 +61,7 @@ cdef class BuiltIn(Objective):
             "MOP": <size_t>&mx_mop,
         }[family]
         cdef int n = padded(n_var)
-        tables = shared_tables(n_var, n_obj).copy()
+        tables = _shared_tables(n_var, n_obj).copy()
         cdef double* rows = <double*>address(tables, np.float64, tables.size)
         self.problem = mx_problem(
             active_kernels(), n, number, n_position, distance_bias, position_bias,
