@@ -12,8 +12,10 @@ import moeadx
 
 
 @pytest.fixture(params=moeadx.algorithms.names())
-def algorithm(request):
-    """With a small budget, plain `auto` would repeat `frugal`."""
+def algorithm(request, monkeypatch):
+    """With a small budget plain `auto` would repeat `frugal`, whose long rounds here save time."""
+    if request.param == "frugal":
+        monkeypatch.setattr("moeadx._search.surrogates.planner.ROUND_SHARES", (1.0, 1.0, 1.0))
     return moeadx.algorithms.auto(surrogate=None) if request.param == "auto" else request.param
 
 

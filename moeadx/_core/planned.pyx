@@ -12,7 +12,7 @@ from .proposer cimport Proposer, made
 import numpy as np
 
 cdef enum:
-    PENDING = 256  # of the latest ids, for which it keeps the designs that are still out
+    PENDING = 1024  # of the latest ids, for which it keeps the designs that are still out
 
 
 @cython.final
