@@ -86,6 +86,15 @@ def run_moeadx(case: Case, budget: int, seed: int, **options: Any) -> None:
     moeadx.minimize(fun, case.bounds, n_ineq=case.n_con, max_evals=budget, rng=seed, **options)
 
 
+def run_long(case: Case, budget: int, seed: int) -> None:
+    """It only adds to the best known front."""
+
+    def fun(X: np.ndarray) -> Any:
+        return tuple(np.hsplit(case.fun(X), [case.n_obj])) if case.n_con else case.fun(X)
+
+    moeadx.minimize(fun, case.bounds, n_ineq=case.n_con, max_evals=budget, rng=seed, batched=True)
+
+
 def finite(case: Case, X: np.ndarray) -> list[np.ndarray]:
     return np.hsplit(np.nan_to_num(case.fun(X), nan=FAILED, posinf=FAILED), [case.n_obj])
 
@@ -152,8 +161,7 @@ PEERS = {
     "Optuna TPE": Solver(partial(run_optuna, "TPESampler"), (300,), 1),
     "Optuna GP": Solver(partial(run_optuna, "GPSampler"), (50,), 1),
 }
-# It only adds to the best known front.
-LONG_RUN = Solver(partial(run_moeadx, batch_size=50), (30_000,), 1)
+LONG_RUN = Solver(run_long, (100_000,), 1)
 SOLVERS = OURS | PEERS
 
 

@@ -43,8 +43,10 @@ def local_sample(places: Floats, anchors: Indices) -> Indices:
     return order[np.sort(spread(places[order], weights, limit))]
 
 
-def _fit(sample: radial.Sample, y: Floats, zero: float, shape: Floats) -> radial.Fit | None:
-    """Also moves `shape` on."""
+def _fit(
+    sample: radial.Sample, y: Floats, zero: float, shape: Floats, smoothing: float
+) -> radial.Fit | None:
+    """Also moves `shape` on, to at most that smoothing."""
     steps = STEPS_WHEN_SMALL if len(y) < SMALL_SAMPLE else 1
     if len(y) > 2 * len(shape) and not shape[radial.STRETCH :].any() and shape[radial.SHIFT] == 0:
         steps = STEPS_WHEN_NEW
@@ -59,6 +61,7 @@ def _fit(sample: radial.Sample, y: Floats, zero: float, shape: Floats) -> radial
         if fit.is_polynomial:
             break
         shape[:] = fit.likelier_shape()
+        shape[radial.SMOOTHING] = min(shape[radial.SMOOTHING], smoothing)
         if steps == 0:
             break
     return fit
@@ -87,7 +90,12 @@ def _constraints(
 
 
 def fit_landscape(
-    standing: Standing, places: Floats, rows: Indices, shapes: Floats, caution: float
+    standing: Standing,
+    places: Floats,
+    rows: Indices,
+    shapes: Floats,
+    smoothing: float,
+    caution: float,
 ) -> Landscape | None:
     """`rows` has the most important first. Inequalities get `caution` typical errors as margin."""
     ranks = np.maximum(np.arange(len(rows)) - len(standing.front), 0)
@@ -97,10 +105,12 @@ def fit_landscape(
     def fit_known(y: Floats, zero: float, shape: Floats) -> radial.Fit | None:
         known = np.isfinite(y)
         if known.all():
-            return _fit(whole, y, zero, shape)
+            return _fit(whole, y, zero, shape, smoothing)
         if known.sum() < 3:  # nothing to tell designs apart by, but the constraints may
-            return _fit(whole, np.zeros(len(y)), 0.0, shape)
-        return _fit(radial.Sample(places[known], importance[known]), y[known], zero, shape)
+            return _fit(whole, np.zeros(len(y)), 0.0, shape, smoothing)
+        return _fit(
+            radial.Sample(places[known], importance[known]), y[known], zero, shape, smoothing
+        )
 
     objectives, constraints, bands = [], [], []
     for k in range(n_obj):

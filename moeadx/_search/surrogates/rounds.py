@@ -23,6 +23,8 @@ from .standing import Indices, Standing
 WIDE_EFFORT, NEAR_EFFORT, EFFORT_PER_DESIGN = 2000, 1000, 3
 CHILDREN_PER_DESIGN, MANY_CHILDREN = 10, 500  # beyond that many, two more for each design
 LEAST_GAP = 1e-5  # between the places of two designs
+# The whole model may take ripples for noise, and so find the trend. Local ones must follow them.
+LOCAL_SMOOTHING = -8.0
 FEW_ANCHORS, MANY_ANCHORS = 16, 48
 END_OF_FRONT = 0.3  # the chance that local models are fitted there
 
@@ -38,6 +40,7 @@ class Workshop:
         first = radial.first_shape(n_dim)
         self.whole_shapes = store.add("surrogates.whole_shapes", (n_models, len(first)), first)
         self.local_shapes = store.add("surrogates.local_shapes", (n_models, len(first)), first)
+        self.local_smoothing = np.inf if parts.settings.noisy else LOCAL_SMOOTHING
         # The last wide search's population, from which the next goes on.
         size = self.inner.size, self.variables.count
         self.carried = store.add("surrogates.carried", size, np.nan)
@@ -65,17 +68,16 @@ class Round:
         self._believed = np.vstack([self._believed, picks])
         return picks
 
-    def _fit(self, rows: Indices, shapes: Floats) -> Landscape | None:
+    def _fit(self, rows: Indices, shapes: Floats, smoothing: float = np.inf) -> Landscape | None:
         caution = self._shop.bandit.caution
-        return landscape.fit_landscape(self._standing, self._places, rows, shapes, caution)
+        return landscape.fit_landscape(
+            self._standing, self._places, rows, shapes, smoothing, caution
+        )
 
     @cached_property
     def _whole(self) -> Landscape | None:
         rows = landscape.whole_sample(self._standing, self._places, self._shop.rng)
-        model = self._fit(rows, self._shop.whole_shapes)
-        if self._all_fit:
-            self._shop.local_shapes[:] = self._shop.whole_shapes
-        return model
+        return self._fit(rows, self._shop.whole_shapes)
 
     @cached_property
     def _leaders(self) -> Indices:
@@ -94,12 +96,16 @@ class Round:
 
     def _near(self, count: int) -> Floats | None:
         """The best of a model within the trusted radius of the front, or of a stretch of it."""
-        if self._all_fit:
-            anchors, model = self._standing.thinned(FEW_ANCHORS), self._whole
-        else:
+        shop, shapes, smoothing = self._shop, self._shop.local_shapes, self._shop.local_smoothing
+        if not self._all_fit:
             anchors = self._stretch_of_front()
-            rows = landscape.local_sample(self._places, anchors)
-            model = self._fit(rows, self._shop.local_shapes)
+            model = self._fit(landscape.local_sample(self._places, anchors), shapes, smoothing)
+        elif shop.whole_shapes[:, radial.SMOOTHING].max() > smoothing:
+            anchors = self._standing.thinned(FEW_ANCHORS)
+            model = self._fit(self._standing.order, shapes, smoothing)
+        else:
+            anchors, model = self._standing.thinned(FEW_ANCHORS), self._whole
+            shapes[:] = shop.whole_shapes
         if model is None:
             return None
         seeds, radius = self._X[anchors], self._shop.bandit.radius
