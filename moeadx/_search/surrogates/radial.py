@@ -93,6 +93,9 @@ class Warps:
         self.lowest = self.values.min(axis=1) - OVERSHOOT
         self.highest = self.values.max(axis=1) + OVERSHOOT
         self.lowest[0], self.highest[0] = -1e6, 1e6
+        if max(abs(low - zero), abs(ranked[1] - zero)) < 1e-9 * span:
+            # Two values at zero and none below: a cost, an error or a violation that ends there.
+            self.lowest = self.values.min(axis=1)
 
     def undo(self, values: Floats) -> Floats:
         """For an array of shape (tails, warps, points)."""
