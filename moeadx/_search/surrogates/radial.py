@@ -31,7 +31,7 @@ EXACT = 1e-7  # as a share of the values' range
 
 
 def first_shape(n_dim: int) -> Floats:
-    return np.r_[0.0, -14.0, np.zeros(n_dim)]
+    return np.array([0.0, -14.0] + [0.0] * n_dim)
 
 
 @cache

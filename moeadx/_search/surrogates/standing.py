@@ -50,7 +50,7 @@ class Standing:
         self.G, self.bands = np.clip(G / units, -FAR, FAR), bands / units[:, None]
         self.excess = np.maximum(self.bands[:, 0] - self.G, self.G - self.bands[:, 1])
         self.violation = np.maximum(self.excess, 0).sum(axis=1)
-        self.has_values = np.isfinite(F).all(axis=1)
+        self.has_values = np.asarray(np.isfinite(F).all(axis=1))
         if self.has_values.any():
             self.has_values[self.has_values] = ~_penalised(F[self.has_values])
         # A violated constraint is reason enough for objectives to be missing.
@@ -104,7 +104,7 @@ class Standing:
         result, before = np.zeros(count), self.feasible[self.feasible < first]
         if len(before) == 0:
             least = self.violation[:first].min(initial=np.inf)
-            return np.fmax(1 - self.violation[first:] / least, 0)
+            return np.asarray(np.fmax(1 - self.violation[first:] / least, 0))
         old, new = self.F[before], rng.permutation(self.feasible[len(before) :])
         result[new - first] = np.maximum(gains(old[front.nondominated(old)], self.F[new], True), 0)
         return result
