@@ -4,7 +4,7 @@ python -m bench.hard
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import moocore
@@ -36,7 +36,7 @@ class Case:
     n_eq: int = 0
     budget: int = 20_000
     noise: float = 0.0
-    keywords: dict[str, Any] = field(default_factory=dict)  # with pop_size, the population counts
+    scores_population: bool = False
 
 
 def balances(n: int = 24, count: int = 6) -> Case:
@@ -74,12 +74,12 @@ def shell(n: int = 20) -> Case:
     return Case(fun, [(0, 1)] * n, LINE + 0.4, {"newton": False}, n_ineq=1)
 
 
-def barrier(n: int = 10) -> Case:
-    """Rastrigin's function, with an infeasible band between its better and its worse basins."""
+def barrier(n: int, ripple: float) -> Case:
+    """A bowl, or Rastrigin's function, with an infeasible band around its lowest part."""
 
     def fun(X: Floats) -> tuple[Floats, Floats]:
         Y = 10 * X[:, 1:] - 4
-        height = (Y * Y + 10 - 10 * np.cos(2 * np.pi * Y)).sum(axis=1)
+        height = (Y * Y + ripple * (1 - np.cos(2 * np.pi * Y))).sum(axis=1)
         return _on_a_line(X, height), ((height - 0.5) * (40 - height))[:, None]
 
     return Case(fun, [(0, 1)] * n, LINE, {"relaxation": 0}, n_ineq=1)
@@ -102,7 +102,7 @@ def irregular(shape: Callable[[Floats, Floats], list[Floats]]) -> Case:
 
     front = np.column_stack(shape(*np.random.default_rng(0).random((2, 10_000))))
     off = {"adaptive_weights": False}
-    return Case(fun, [(0, 1)] * 8, front, off, keywords={"pop_size": SIZE})
+    return Case(fun, [(0, 1)] * 8, front, off, scores_population=True)
 
 
 def noisy() -> Case:
@@ -117,7 +117,8 @@ def cases() -> dict[str, Case]:
         "6 linear equalities in `fun`, 24 variables": balances(),
         "3 curved equalities, 12 variables": curved(),
         "A shell of 0.5% of its radius, 20 variables": shell(),
-        "An infeasible band among local optima, 10 variables": barrier(),
+        "A wide infeasible band, 30 variables": barrier(30, ripple=0),
+        "Such a band full of local optima, 10 variables": barrier(10, ripple=10),
         "Objectives only inside a small ball, 12 variables": missing(),
         "An inverted triangle: the population": irregular(
             lambda u, v: [1 - u * v, 1 - u * (1 - v), u]
@@ -149,9 +150,9 @@ def run_ours(case: Case, seed: int, off: dict[str, Any] | None = None) -> tuple[
         noisy=case.noise > 0 and off is None,
         algorithm=moeadx.algorithms.auto(**(off or {})),
         rng=seed,
-        **case.keywords,
+        pop_size=SIZE if case.scores_population else None,
     )
-    designs = result.population if case.keywords else result
+    designs = result.population if case.scores_population else result
     return designs.X, designs.F
 
 

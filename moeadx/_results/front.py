@@ -16,9 +16,9 @@ PENALTY_GAP = 1e3
 ROUNDING_UNITS = 128
 # What is left when larger numbers cancel is below this size, and mostly has no more bits than this.
 RESIDUE_SIZE, RESIDUE_BITS = 2.0**-26, 10
-# A stray lies beyond a gap of this share of the front's extent, and gains less than a rate for each
-# unit that it gives up. The lower rate is for discrete variables, whose true fronts have gaps.
-STRAY_GAP, STRAY_RATE, DISCRETE_STRAY_RATE = 0.05, 0.05, 0.001
+# A stray lies beyond a gap of this share of the front's extent, and is ahead of the other designs
+# by no more than this share of any objective's range.
+STRAY_GAP, STRAY_LEAD = 0.05, 0.02
 # Even without a gap, a tail with at most this share of the designs goes if its rate is below this.
 TAIL_SHARE, TAIL_RATE = 0.4, 2e-4
 # From this many objectives on, an incumbent counts as this many times further from the others.
@@ -81,6 +81,14 @@ def normalized(F: Floats) -> Floats:
     return divided(distances, extent(distances))
 
 
+def stray_rate(is_discrete: bool, is_augmented: bool) -> float:
+    """The gain, for each unit given up, below which a design far out counts as a stray.
+
+    True fronts of discrete variables have gaps, and augmented subproblems seek no slight gains.
+    """
+    return 0.001 if is_discrete else 0.02 if is_augmented else 0.05
+
+
 def _reach(scaled: Floats, rate: float) -> Floats:
     """How far the front goes in each objective: to its worthwhile designs, and on up to a gap."""
     end = scaled[worthwhile(scaled, rate)].max(axis=0)
@@ -107,13 +115,20 @@ def without_strays(F: Floats, rate: float) -> NDArray[np.intp]:
         scaled = np.minimum(scaled, 1 + np.log(np.maximum(scaled, 1)))  # further out, ratios count
         rows = np.flatnonzero((scaled <= _reach(scaled, rate)).all(axis=1))
         span = np.maximum(distances[rows].max(axis=0), span)
-    return rows
+    if len(rows) == len(F):
+        return rows
+    # The bulk may be one crowded piece of the front, so the whole set has the last word.
+    scaled, others = divided(distances, distances.max(axis=0)), np.delete(np.arange(len(F)), rows)
+    columns = scaled[rows].T.copy()
+    leads = np.array([(columns - point[:, None]).max(axis=0).min() for point in scaled[others]])
+    is_kept = (scaled <= scaled[[*rows, *others[leads > STRAY_LEAD]]].max(axis=0)).all(axis=1)
+    return np.flatnonzero(is_kept)
 
 
 def choose(
-    F: Floats, size: int, is_discrete: bool = False, incumbents: Floats | None = None
+    F: Floats, size: int, rate: float = 0.02, incumbents: Floats | None = None
 ) -> NDArray[np.integer]:
-    """At most `size` well-spread rows of a non-dominated set.
+    """At most `size` well-spread rows of a non-dominated set, without strays at that `rate`.
 
     With many objectives dominance no longer shows which designs have converged. The `incumbents`
     (their objectives) have beaten all comers on a subproblem, so they are preferred.
@@ -125,9 +140,7 @@ def choose(
     if not says.all():
         says[0] |= not says.any()
         rows = nondominated(F[:, says])
-    rows = rows[
-        without_strays(F[rows][:, says], DISCRETE_STRAY_RATE if is_discrete else STRAY_RATE)
-    ]
+    rows = rows[without_strays(F[rows][:, says], rate)]
     if len(rows) <= size:
         return rows
     points = normalized(F[rows][:, says])

@@ -48,6 +48,7 @@ class Result:
     _candidates: Designs
     _front_size: int
     _archive_limit: int
+    _stray_rate: float
     _problem: Problem | None = None  # if its true front is known
 
     @property
@@ -72,7 +73,7 @@ class Result:
     def _front(self) -> Designs:
         F = self._candidates.F[self._archived] * self._terms.signs
         incumbents = self.population.F * self._terms.signs
-        rows = front.choose(F, self._front_size, self._terms.variables.is_discrete, incumbents)
+        rows = front.choose(F, self._front_size, self._stray_rate, incumbents)
         return self._candidates._take(self._archived[np.sort(rows)])
 
     @property

@@ -63,7 +63,7 @@ class Samples:
         rows = self.at_least(2)
         freedom = max((self.counts[rows] - 1).sum(), 1)
         variances = np.nan_to_num((self._squares[rows] / freedom).sum(axis=0))
-        return np.sqrt(np.abs(variances))
+        return np.asarray(np.sqrt(np.abs(variances)))
 
     def cautious(self, rows: Indices, deviations: Floats) -> tuple[Floats, Floats]:
         """Objectives and violations, with the means made worse by their standard errors."""

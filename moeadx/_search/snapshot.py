@@ -10,6 +10,7 @@ from moeadx._core.engine import Engine
 from moeadx._core.rows import Rows
 from moeadx._model.settings import Shape
 from moeadx._results.designs import Designs
+from moeadx._results.front import stray_rate
 from moeadx._results.history import History
 from moeadx._results.result import Result
 from moeadx._results.terms import Terms
@@ -99,6 +100,7 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         candidates,
         sizing.front_size(search.settings, search.pop_size),
         limit,
+        stray_rate(terms.variables.is_discrete, search.settings.algorithm.augmentation > 0),
         # A subclass that computes other objectives has another front.
         problem if type(problem).__call__ is Problem.__call__ else None,
     )

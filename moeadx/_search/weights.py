@@ -42,6 +42,7 @@ class Adaptation:
         self._start = WAIT * settings.horizon
         self._multiplies = settings.algorithm.scalarization == "tchebycheff"
         self._augmentation = settings.algorithm.augmentation
+        self._stray_rate = front.stray_rate(settings.variables.is_discrete, self._augmentation > 0)
         self.active = (
             settings.algorithm.adaptive_weights
             and settings.algorithm._uses("adaptive_weights")
@@ -74,7 +75,7 @@ class Adaptation:
         weights, size = self._subproblems.weights, len(incumbents)
         members = self._archive.members
         members = members[front.nondominated(archive.F[members])]
-        members = members[front.without_strays(archive.F[members], front.STRAY_RATE)]
+        members = members[front.without_strays(archive.F[members], self._stray_rate)]
         members = members[:: -(-len(members) // (CANDIDATES * size))]
         points = np.vstack([incumbents, self._scaled(archive.F[members])])
         bonus = np.where(np.arange(len(points)) < size, LOYALTY, 1.0)

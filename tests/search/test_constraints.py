@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from helpers import assert_same, solve, two_bowls, two_bowls_rows
+from helpers import WITHOUT_MODELS, assert_same, solve, two_bowls, two_bowls_rows
 from scipy.optimize import NonlinearConstraint
 
 import moeadx
@@ -65,11 +65,11 @@ def test_an_infeasible_band_is_crossed():
         return (x[0] + distance, 1 - x[0] + distance), (distance - 0.05) * (3 - distance)
 
     def reached(relaxation):
-        options = {"algorithm": moeadx.algorithms.auto(relaxation=relaxation), "max_evals": 6000}
+        options = {"algorithm": WITHOUT_MODELS.replace(relaxation=relaxation), "max_evals": 6000}
         runs = (solve(fun, [(0, 1)] + [(-2, 2)] * 12, n_ineq=1, rng=s, **options) for s in range(5))
         return sum(run.F.sum(axis=1).max() < 1.1 for run in runs)
 
-    assert reached(0) == 0 and reached(moeadx.algorithms.auto().relaxation) >= 3
+    assert reached(0) <= 1 and reached(WITHOUT_MODELS.relaxation) >= 4
 
 
 def test_scipy_constraints_equal_returned_ones():

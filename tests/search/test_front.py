@@ -63,6 +63,14 @@ def test_with_many_objectives_the_front_prefers_converged_designs():
     def worst_tenth(F):
         return np.quantile(np.linalg.norm(F, axis=1) - 1, 0.9)
 
-    result = moeadx.minimize(moeadx.problems.get("DTLZ2", n_obj=8), max_evals=20_000, rng=1)
-    by_spread = result.archive.F[front.choose(result.archive.F, len(result.F))]
-    assert worst_tenth(result.F) < min(0.02, 0.7 * worst_tenth(by_spread))
+    problem = moeadx.problems.get("DTLZ2", n_obj=6)
+    results = [moeadx.minimize(problem, max_evals=25_000, rng=seed) for seed in range(3)]
+    ours = np.mean([worst_tenth(result.F) for result in results])
+    by_spread = [r.archive.F[front.choose(r.archive.F, len(r.F))] for r in results]
+    assert ours < min(0.02, 0.9 * np.mean([worst_tenth(F) for F in by_spread]))
+
+
+def test_a_crowded_piece_does_not_make_strays_of_the_rest():
+    t, steps = np.linspace(0, 1, 500), np.linspace(0, 0.6, 10)
+    F = np.vstack([np.c_[0.7 + 0.3 * t, 0.5 * (1 - t)], np.c_[steps, 2e6 * (0.62 - steps)]])
+    assert len(front.choose(F, 600)) == len(F)

@@ -97,6 +97,22 @@ def test_a_thin_shell_is_followed():
     assert distance(True) < min(0.02, distance(False) / 2)
 
 
+def test_the_push_goes_on_while_it_gains(monkeypatch):
+    def fun(X):
+        height = np.square(X[:, 1:] - 0.3).sum(axis=1)
+        return np.c_[X[:, 0], 1 - X[:, 0]] + 100 * height[:, None], (height - 0.002) * (1 - height)
+
+    def crossings():
+        options = {"n_ineq": 1, "batched": True, "max_evals": 10_000}
+        options["algorithm"] = auto(local_search=False)
+        runs = [solve(fun, [(0, 1)] * 20, rng=seed, **options) for seed in range(3)]
+        return sum(run.F.max() < 2 for run in runs)
+
+    assert crossings() >= 2
+    monkeypatch.setattr("moeadx._search.relaxation.REAL_GAIN", np.inf)
+    assert crossings() <= 1
+
+
 def test_lost_probes_are_sent_again():
     optimizer = moeadx.Optimizer([(-2, 2)] * 6, n_eq=1, max_evals=4000, algorithm=auto(), rng=1)
     rng = np.random.default_rng(0)

@@ -3,7 +3,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from helpers import BOUNDS, assert_same, two_bowls, two_bowls_rows
+from helpers import BOUNDS, WITHOUT_MODELS, assert_same, two_bowls, two_bowls_rows
 
 import moeadx
 
@@ -27,13 +27,16 @@ class Noisy:
             np.testing.assert_allclose(row, np.mean(self.seen[x.tobytes()], axis=0), atol=1e-12)
 
 
+USUAL = {"noisy": True, "max_evals": 600, "algorithm": WITHOUT_MODELS, "rng": 1}
+
+
 def solve(fun, bounds=BOUNDS, **options):
-    return moeadx.minimize(fun, bounds, **{"noisy": True, "max_evals": 600, "rng": 1, **options})
+    return moeadx.minimize(fun, bounds, **(USUAL | options))
 
 
 def test_the_reported_values_are_nearly_unbiased_means():
     fun = Noisy()
-    result = solve(fun, max_evals=5000)
+    result = solve(fun, max_evals=5000, algorithm="auto")
     fun.assert_means(result.X, result.F, least=16)
     true, t = two_bowls_rows(result.X), np.linspace(0, 1, 1000)
     ours, best = (
@@ -82,7 +85,7 @@ def test_a_longer_run_keeps_the_earlier_evaluations(keyword, tmp_path):
 
 
 def test_ask_and_tell_out_of_order():
-    fun, optimizer = Noisy(), moeadx.Optimizer(BOUNDS, noisy=True, max_evals=600, rng=1)
+    fun, optimizer = Noisy(), moeadx.Optimizer(BOUNDS, **USUAL)
     while optimizer.nfev < 600:
         for batch in reversed([optimizer.ask(10), optimizer.ask(20)]):
             optimizer.tell(batch.ids, [fun(x) for x in batch.X])
