@@ -27,6 +27,7 @@ cdef enum:
     LOST_AFTER = 5000  # later designs that may come back before an awaited one is given up
 
 # A descent's gain counts this many times, since the other subproblems will inherit it.
+cdef double PUSHING = 1e300  # a subproblem with a wider tolerance ignores the constraints
 cdef double INHERITED = 10.0
 # The rest after a descent, over its own length: it grows or shrinks by the factor.
 cdef double LEAST_REST = 0.5, REST_FACTOR = 3.0
@@ -176,6 +177,8 @@ cdef class Descent(Proposer):
         cdef double largest = 0.0
         if self.count.descents % 2:
             j = self.extreme(self.count.descents // 2 % self.n_obj)
+        elif self.subproblems.tolerance[j % (self.subproblems.size - 1) + 1] > PUSHING:
+            j = j % (self.subproblems.size - 1) + 1  # its descent may cross an infeasible region
         self.subproblem[0], self.count.descents = j, self.count.descents + 1
         for k in range(self.n_obj):
             largest = mx_max(self.subproblems.factors[k * self.subproblems.stride + j], largest)
@@ -264,6 +267,8 @@ cdef class Descent(Proposer):
                 out[k] = out[top]
         for k in range(self.n_functions - self.n_obj):
             out[self.n_obj + k] = (design.g[k] - self.judge.ceilings[k]) * self.judge.weights[k]
+            if self.subproblems.tolerance[self.subproblem[0]] > PUSHING:
+                out[self.n_obj + k] = -1.0
 
     cdef double merit(self, const double* values) noexcept nogil:
         cdef int k
