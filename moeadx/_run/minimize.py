@@ -89,7 +89,7 @@ def minimize(
         allowed: A cheap test of a design. `fun` never sees one that fails it.
         algorithm: A name from `moeadx.algorithms.names()`, or an `Algorithm`.
         pop_size: The number of subproblems, and the most designs in the front. By default it
-            follows the budget.
+            follows the budget, and `auto` may return 100 designs from a smaller population.
         max_evals: The exact number of designs to evaluate. With neither limit given, 1,000 for
             each variable, within 10,000 to 200,000.
         max_time: Seconds. The first limit reached ends the run.
