@@ -18,6 +18,7 @@ EXTRA_MODELS = 2  # that one, and one of where designs fail
 SMALL_SAMPLE, STEPS_WHEN_SMALL = 50, 3
 STEPS_WHEN_NEW = 10  # for a first fit to many designs, as after a warm start
 MORE_SMOOTHING, RETRIES = 5.0, 4
+FAILURE_ERROR = 0.13  # a step of 1 is fitted well at most designs, but not where it matters
 EQUALITY_BAND = 0.01  # in the search; `corrected` closes it afterwards
 
 
@@ -121,7 +122,8 @@ def fit_landscape(
         if (fit := fit_known(y, 0.0, shapes[n_obj + k])) is not None:
             constraints.append(fit.surface())
             if floor == -np.inf:
-                bands.append((floor, ceiling - caution * _typical_error(fit) - 1e-9))
+                error = FAILURE_ERROR if k > len(standing.bands) else _typical_error(fit)
+                bands.append((floor, ceiling - caution * error - 1e-9))
             else:
                 bands.append((floor - EQUALITY_BAND, ceiling + EQUALITY_BAND))
     return Landscape(objectives, constraints, np.reshape(bands, (-1, 2)))
