@@ -11,6 +11,7 @@ from scipy.spatial.distance import pdist
 import moeadx
 from moeadx import Choice, Integer, Optimizer, algorithms
 from moeadx._search.surrogates import landscape, planner, threads
+from moeadx._search.surrogates.standing import Standing
 
 T = np.linspace(0, 1, 2001)
 
@@ -94,6 +95,14 @@ def test_they_learn_where_fun_fails(bad):
     result = run(fun, max_evals=100)
     assert share(result.archive.F, np.c_[T, 0 * T + 0.3]) > 0.93
     assert np.mean([x[1] <= 0.3 for x in fun.calls[50:]]) < 0.45
+
+
+def test_ordinary_values_are_no_penalties_beside_a_crowd_at_nearly_zero():
+    F = np.random.default_rng(1).random((40, 2))
+    F[10:, 0] *= 1e-17
+    F[[4, 20], 1] += 1e9
+    standing = Standing(F, np.empty((40, 0)), np.empty((0, 2)))
+    assert np.flatnonzero(standing.failed).tolist() == [4, 20]
 
 
 def test_a_mixed_problem_against_all_its_designs():

@@ -15,7 +15,7 @@ Indices = NDArray[np.intp]
 WORTHWHILE_RATE = 0.002
 FAR = 1e12  # in those units; squares of it stay finite
 LEADERS = 40  # of the front, from which the others' depth is measured
-FIRST_DESIGNS = 30  # they show the usual size of the values
+FIRST_DESIGNS = 6  # they show the usual size of the values, before the search crowds at the least
 PLATEAU_GAP = 10.0
 
 
