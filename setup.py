@@ -1,5 +1,6 @@
 """Builds the compiled core. The package's metadata is in pyproject.toml."""
 
+import multiprocessing
 import os
 import sysconfig
 from pathlib import Path
@@ -19,6 +20,8 @@ C_SOURCES = {
 }
 # Free-threaded interpreters have no stable ABI.
 ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED") and os.environ.get("MOEADX_ABI3") != "0"
+# A spawned process would run this file again.
+FORKS = multiprocessing.get_start_method() == "fork"
 
 # No fast-math and no fused multiply-add: a seed must give the same bits on every vector target.
 UNIX_FLAGS = [
@@ -82,6 +85,7 @@ setup(
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("moeadx/_core").glob("*.pyx"))],
         build_dir="build/cython",
+        nthreads=os.cpu_count() if FORKS else 0,
         compiler_directives={
             "language_level": 3,
             "cdivision": True,

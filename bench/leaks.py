@@ -29,7 +29,7 @@ def failing(x: np.ndarray) -> tuple[tuple[float, float], list[float], str]:
 def short_run(seed: int) -> None:
     names = moeadx.algorithms.names()
     options = {"algorithm": names[seed // 5 % len(names)], "pop_size": 12, "rng": seed}
-    options["max_evals"] = 200
+    options["max_evals"] = 25 if options["algorithm"] in ("auto", "frugal") else 200  # models
     match seed % 5:
         case 0:
             moeadx.minimize(moeadx.problems.get("DTLZ2"), **options).pick()

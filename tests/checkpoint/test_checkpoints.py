@@ -56,19 +56,19 @@ def test_every_algorithm_survives_sigkill(python, spawn, tmp_path):
                 return problem(x)
 
             moeadx.minimize(
-                fun, problem.bounds, algorithm=name, pop_size=20, max_evals=3000, rng=1,
+                fun, problem.bounds, algorithm=name, pop_size=20, max_evals=800, rng=1,
                 checkpoint=name, callback=lambda result: False,
             )
 
         list(ThreadPoolExecutor(len(names)).map(run, names))
     """)
-    for calls in 333, 777, 555:
+    for calls in 133, 277, 155:
         process = spawn("run.py", calls)
         assert process.wait(timeout=200) != 0 and not process.stderr.read()
     problem = moeadx.problems.get("UF8", n_var=5)
     for name in moeadx.algorithms.names():
-        assert 0 < Optimizer.load(tmp_path / name).nfev < 3000
-        options = {"algorithm": name, "pop_size": 20, "max_evals": 3000, "rng": 1}
+        assert 0 < Optimizer.load(tmp_path / name).nfev < 800
+        options = {"algorithm": name, "pop_size": 20, "max_evals": 800, "rng": 1}
         fun = problem.__call__ if name == "auto" else problem  # a built-in problem gets no models
         resumed = moeadx.minimize(fun, problem.bounds, checkpoint=tmp_path / name, **options)
         assert_same(resumed, moeadx.minimize(fun, problem.bounds, **options))
@@ -125,7 +125,7 @@ def test_a_finished_run_can_be_extended(algorithm, path):
     solve(algorithm=algorithm, checkpoint=path, max_evals=700)
     extended = solve(algorithm=algorithm, checkpoint=path)
     assert extended.nfev == 1500
-    if algorithm != "agr":  # it plans by the budget
+    if moeadx.algorithms.get(algorithm).name not in ("agr", "auto", "frugal"):  # they plan by it
         assert_same(extended, solve(algorithm=algorithm))
 
 

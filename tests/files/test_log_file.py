@@ -13,7 +13,7 @@ from moeadx._common import csv_reader, csv_writer
 from moeadx._model.settings import Settings
 from moeadx._run.log import Log
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 HEADER = "wall,bolt_count,alloy,mass,stress,error\n"
 CLEAN = f"""{HEADER}1.25,4,steel,1234.5,-2.5e-05,

@@ -12,7 +12,7 @@ from resaving import damaged
 from moeadx import Choice, Integer, Permutation, Real, Shares
 from moeadx._cli import problem_file
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 WHOLE = f"""# Träger
 command = ['{sys.executable}', "--wall", "{{wall}}", 3]

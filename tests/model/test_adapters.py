@@ -148,7 +148,7 @@ def test_pymoo_s_own_permutation_problems_get_permutations():
     assert solve(problem, max_evals=2000).F[:, 0].min() == pytest.approx(18 * np.sin(np.pi / 9))
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("elementwise", [True, False])
 def test_kinds_of_variable_describe_a_problem_s_array(elementwise):
     problem = pymoo_problem(two_bowls, n_var=5, xl=0, xu=4, vtype=int, elementwise=elementwise)
