@@ -145,6 +145,12 @@ cdef class Newton(Proposer):
     cdef inline double effort(self) noexcept nogil:
         return mx_min(LEAST_EFFORT + self.success[0] / FAIR_SUCCESS, 1.0)
 
+    cdef void copy_row(self, const double* row, double* x) noexcept nogil:
+        """Within the bounds, whatever a checkpoint held."""
+        cdef int j
+        for j in range(self.codec.width):
+            x[j] = mx_clip(row[j], self.codec.low[j], self.codec.high[j])
+
     # Anchors
 
     cdef inline bint is_probing(self) noexcept nogil:
@@ -176,7 +182,7 @@ cdef class Newton(Proposer):
     cdef int send_probe(self, int i, double* x, Ticket* ticket) except -1 nogil:
         """The distance varies, so that a probe that is sent again is no repeat."""
         cdef int j = self.codec.free[i]
-        memcpy(x, self.jacobians.anchors.at(self.anchor[0]).x, self.codec.width * sizeof(double))
+        self.copy_row(self.jacobians.anchors.at(self.anchor[0]).x, x)
         cdef double distance = mx_min(self.jacobians.units[i], mx_max(fabs(x[j]), 1.0))
         distance *= DIFFERENCE * (0.5 + mx_uniform(self.store.rng))
         if not x[j] + distance <= self.codec.high[j]:
@@ -247,13 +253,9 @@ cdef class Newton(Proposer):
         return False
 
     cdef int send_step(self, double* x, Ticket* ticket) except -1 nogil:
-        cdef int j
         cdef size_t slot = <size_t>self.n_issued[0] % SLOTS
         self.n_issued[0] += 1
-        for j in range(self.codec.width):
-            x[j] = mx_clip(
-                self.targets[slot * self.codec.width + j], self.codec.low[j], self.codec.high[j]
-            )
+        self.copy_row(self.targets + slot * self.codec.width, x)
         ticket[0] = Ticket(0, slot, 0.0, 0, self.first + STEP, 0, False)
         if not self.issuer.issue(x, ticket):
             return False

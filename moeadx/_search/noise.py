@@ -85,9 +85,9 @@ class Resampling:
         self._wanted[oldest] = self._unsent[oldest] = 0
 
     def review(self, nfev: int) -> None:
+        means, deviations = self.samples.judged(), self.samples.deviations()
         if not self.samples.counts.any():
             return
-        means, deviations = self.samples.judged(), self.samples.deviations()
         with np.errstate(all="ignore"):
             self._seat_incumbents(deviations)
             population = self._subproblems.rows

@@ -23,6 +23,7 @@ class Samples:
     def __init__(self, parts: Parts) -> None:
         store, judge, codec = parts.store, parts.judge, parts.issuer.codec
         self._judge, self._n_var, self._n_ineq = judge, codec.n_var, parts.shape.n_ineq
+        self._variables = parts.settings.variables
         self.means = Rows(store, "noise.means", CAPACITY, codec.width, judge.n_obj, judge.n_con)
         self.counts = store.add_whole("noise.counts", CAPACITY, 0, LARGEST_COUNT)  # 0: a free row
         self._hashes = store.add_whole("noise.hashes", CAPACITY, -1, 2**32, -1)
@@ -74,6 +75,9 @@ class Samples:
 
     def judged(self) -> Rows:
         """`means`, with their violations brought up to date."""
+        X, low, high = self.means.X[:, : self._n_var], self._variables.low, self._variables.high
+        is_sound = ((low <= X) & (high >= X)).all(axis=1) & np.isfinite(self.means.F).all(axis=1)
+        self.forget(np.flatnonzero(~is_sound))  # a checkpoint may hold anything
         violations = self._judge.violations(self.means.G)
         self.means.violations[:] = np.where(self.counts > 0, violations, np.inf)
         return self.means

@@ -55,13 +55,14 @@ class Adaptation:
         if nfev < self._start or subproblems.tolerances.any() or subproblems.rows.violations.any():
             return
         incumbents = self._scaled(subproblems.rows.F)
-        if self._is_crowded(incumbents):
+        if self._is_crowded(incumbents) and np.isfinite(subproblems.weights).all():
             self._move(incumbents)
 
     def _scaled(self, F: Floats) -> Floats:
         subproblems = self._subproblems
-        with np.errstate(over="ignore"):
-            return np.clip((F - subproblems.ideal_point) * subproblems.inverse_scales, 0, 1e100)
+        with np.errstate(all="ignore"):
+            offsets = (F - subproblems.ideal_point) * subproblems.inverse_scales
+        return np.fmin(np.fmax(offsets, 0.0), 1e100)
 
     def _is_crowded(self, incumbents: Floats) -> bool:
         neighbors = self._mating.nearest[:, 1 : 2 * incumbents.shape[1]]
