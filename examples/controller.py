@@ -23,6 +23,6 @@ def step_response(gains: np.ndarray) -> tuple[float, float]:
     return run.y[3, -1], run.y[4, -1]
 
 
-result = moeadx.minimize(step_response, [(0, 8), (0, 8)], max_evals=600, rng=1)
+result = moeadx.minimize(step_response, [(0, 8), (0, 8)], max_evals=150, rng=1)
 print(result)
 print("A compromise, (Kp, Ki):", result.pick().x.round(2))

@@ -17,6 +17,6 @@ if __name__ == "__main__":
     cluster = LocalCluster(n_workers=2, host="127.0.0.1", dashboard_address=None)
     with cluster, Client(cluster) as client:
         result = moeadx.minimize(
-            slow_model, [(-2, 2), (-2, 2)], workers=client, asynchronous=True, max_evals=300, rng=1
+            slow_model, [(-2, 2), (-2, 2)], workers=client, asynchronous=True, max_evals=100, rng=1
         )
     print(result)

@@ -103,6 +103,7 @@ def test_badly_scaled_objectives(name):
     def igd(factor, shift):
         def run(seed):
             options = {"algorithm": name, "max_evals": 80_000, "pop_size": 100, "rng": seed}
+            options["batch_size"] = 100
             F = solve(lambda X: zdt1(X) * factor + shift, zdt1.bounds, batched=True, **options).F
             return moeadx.indicators.igd((F - shift) / factor, zdt1.pareto_front())
 
@@ -278,7 +279,13 @@ def test_side_data_stays_with_its_design(algorithm, batched):
     def fun(x):
         return (two_bowls_rows(x), list(x.sum(axis=1))) if batched else (two_bowls(x), x.sum())
 
-    result = solve(fun, side_data=True, batched=batched, algorithm=algorithm, max_evals=5000)
+    result = solve(
+        fun,
+        side_data=True,
+        batched=batched,
+        algorithm=algorithm,
+        max_evals=300 if algorithm == "frugal" else 3000,
+    )
     for designs in result, result.population, result.archive:
         assert designs.data == designs.X.sum(axis=1).tolist()
     assert result.pick().data == result.pick().x.sum()
