@@ -23,6 +23,7 @@ from bench.report import geometric_mean, run_sections, table
 ROOT = Path(__file__).parents[1]
 RUNS = ROOT / "bench/results/quality"
 BUDGETS = (50, 100, 300, 1000, 3000, 10_000)
+SEEDS = (1,)  # each takes about ten minutes, most of it Optuna's
 FLOOR = 0.001  # added to each shortfall, so that no one problem rules a geometric mean
 FAILED = 1e30  # what the peers get for a value that is not finite
 
@@ -146,22 +147,21 @@ def run_optuna(sampler: str, case: Case, budget: int, seed: int) -> None:
 class Solver(NamedTuple):
     run: Callable[[Case, int, int], None]
     budgets: tuple[int, ...]  # of its runs; a smaller budget is read from the start of the next
-    seeds: int
 
 
 NO_MODELS = moeadx.algorithms.auto(surrogate=None)
 OURS = {
-    "moeadx": Solver(run_moeadx, (300, 3000, 10_000), 3),
-    "moeadx without models": Solver(partial(run_moeadx, algorithm=NO_MODELS), (3000, 10_000), 3),
+    "moeadx": Solver(run_moeadx, (300, 3000, 10_000)),
+    "moeadx without models": Solver(partial(run_moeadx, algorithm=NO_MODELS), (3000, 10_000)),
 }
 PEERS = {
-    "pymoo NSGA-II, 20": Solver(partial(run_nsga2, 20), (1000,), 3),
-    "pymoo NSGA-II, 100": Solver(partial(run_nsga2, 100), (10_000,), 3),
-    "pygmo MOEA/D, 40": Solver(run_pygmo, (10_000,), 3),
-    "Optuna TPE": Solver(partial(run_optuna, "TPESampler"), (300,), 1),
-    "Optuna GP": Solver(partial(run_optuna, "GPSampler"), (50,), 1),
+    "pymoo NSGA-II, 20": Solver(partial(run_nsga2, 20), (1000,)),
+    "pymoo NSGA-II, 100": Solver(partial(run_nsga2, 100), (10_000,)),
+    "pygmo MOEA/D, 40": Solver(run_pygmo, (10_000,)),
+    "Optuna TPE": Solver(partial(run_optuna, "TPESampler"), (300,)),
+    "Optuna GP": Solver(partial(run_optuna, "GPSampler"), (50,)),
 }
-LONG_RUN = Solver(run_long, (100_000,), 1)
+LONG_RUN = Solver(run_long, (100_000,))
 SOLVERS = OURS | PEERS
 
 
@@ -193,7 +193,7 @@ def make_runs(solvers: dict[str, Solver], again: bool) -> None:
         solver.run(CASES["Kursawe"](), 12 if "Optuna" in name else 80, 0)  # imports are not timed
         for problem, make in CASES.items():
             for budget in solver.budgets:
-                for seed in range(1, solver.seeds + 1):
+                for seed in SEEDS:
                     path = path_of(name, problem, budget, seed)
                     if again or not path.exists():
                         path.parent.mkdir(parents=True, exist_ok=True)
@@ -227,8 +227,7 @@ def best_known(problem: str) -> tuple[np.ndarray, np.ndarray, float]:
 
 def runs(solver: str, problem: str, budget: int) -> list[Any]:
     length = min(b for b in SOLVERS[solver].budgets if b >= budget)
-    seeds = range(1, SOLVERS[solver].seeds + 1)
-    return [np.load(path_of(solver, problem, length, seed)) for seed in seeds]
+    return [np.load(path_of(solver, problem, length, seed)) for seed in SEEDS]
 
 
 @cache
