@@ -9,9 +9,7 @@ cdef extern from "kernels/kernels.h" nogil:
         int stride, n_dim
     ctypedef struct model_kernels "mx_kernels":
         void (*squared_distances)(const mx_points*, const double*, double*) noexcept nogil
-        double (*radial_sum)(
-            const mx_points*, const double*, const double*, double, int
-        ) noexcept nogil
+        double (*radial_sum)(const mx_points*, const double*, const double*, double) noexcept nogil
 
 
 @cython.final

@@ -73,7 +73,7 @@ cdef class Surface:
             value += self.slopes[j] * z[j]
         if self.weights != NULL:
             value += self.centres.kernels.radial_sum(
-                &self.centres.layout, z, self.weights, self.shift, False
+                &self.centres.layout, z, self.weights, self.shift
             )
         value = mx_clip(value, self.lowest, self.highest)
         return self.centre + self.scale * (sinh(value) if self.bent else value)

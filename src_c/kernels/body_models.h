@@ -29,15 +29,13 @@ static void squared_distances(const mx_points *points, const double *point, doub
 }
 
 static double radial_sum(const mx_points *points, const double *point, const double *weights,
-                         double shift, int cubic)
+                         double shift)
 {
     vec sums[BLOCK_VECTORS], total = vec_splat(0.0);
     for (int at = 0; at < points->stride; at += MX_BLOCK) {
         block_distances(points, at, point, shift, sums);
         for (int v = 0; v < BLOCK_VECTORS; v++) {
             vec weight = vec_load(weights + at + v * MX_LANES);
-            if (cubic)
-                weight = vec_mul(weight, sums[v]);
             total = vec_add(total, vec_mul(weight, vec_sqrt(sums[v])));
         }
     }

@@ -80,9 +80,9 @@ typedef struct {
 
     /* For the surrogate models. `out` and `weights` have an entry for the whole stride. */
     void (*squared_distances)(const mx_points *, const double *point, double *out);
-    /* The sum of weight * (shift + squared distance)^(1/2), or ^(3/2) if `cubic`. */
+    /* The sum of weight * sqrt(shift + squared distance). */
     double (*radial_sum)(const mx_points *, const double *point, const double *weights,
-                         double shift, int cubic);
+                         double shift);
 } mx_kernels;
 
 /* The targets that this CPU can run, fastest first; NULL past the last. */

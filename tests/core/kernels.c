@@ -139,7 +139,7 @@ static void check_waves(const mx_kernels *kernels, int n_obj)
     }
 }
 
-static void check_models(const mx_kernels *kernels, int n_dim, int cubic)
+static void check_models(const mx_kernels *kernels, int n_dim)
 {
     double columns[ROWS * 2 * MX_BLOCK];
     const mx_points points = {columns, 2 * MX_BLOCK, n_dim};
@@ -151,9 +151,9 @@ static void check_models(const mx_kernels *kernels, int n_dim, int cubic)
         for (int j = 0; j < n_dim; j++)
             squares += pow(columns[j * points.stride + i] - point[j], 2);
         expect("squared_distances", out[i], squares);
-        sum += bar[i] * pow(0.25 + squares, cubic ? 1.5 : 0.5);
+        sum += bar[i] * sqrt(0.25 + squares);
     }
-    expect("radial_sum", kernels->radial_sum(&points, point, bar, 0.25, cubic), sum);
+    expect("radial_sum", kernels->radial_sum(&points, point, bar, 0.25), sum);
 }
 
 int main(void)
@@ -172,7 +172,7 @@ int main(void)
             check_searches(kernels, n_obj, count);
             check_rows(kernels, 1 + round % 3);
             check_waves(kernels, 2 + round % 2);
-            check_models(kernels, 1 + round % ROWS, round % 2);
+            check_models(kernels, 1 + round % ROWS);
         }
         printf("%s %08lx%08lx\n", kernels->name, (unsigned long)(digest >> 32),
                (unsigned long)(digest & 0xFFFFFFFFu));
