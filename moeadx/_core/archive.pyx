@@ -12,7 +12,7 @@ import numpy as np
 # the search. So in a long run it gets this much work for each offer, and passes over the rest.
 cdef enum:
     FREE_OFFERS = 20_000
-    VISITS_PER_OFFER = 8
+    VISITS_PER_OFFER = 5
     VISITS_PER_ADMISSION = 40  # what its share of sorting and thinning costs
     OVERDRAFT = 1_000_000  # for designs that became incumbents
 

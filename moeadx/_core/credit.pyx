@@ -110,23 +110,25 @@ cdef class Trimmed(Credit):
         return self.trimmed + (operator + 1) * self.most_arms
 
     cdef void add_up(self, int operator, int n_arms) noexcept nogil:
-        """Arm `n_arms` takes the rewards that count for none, so that no branch has to."""
+        """Without a branch. Ring `n_arms` is the whole population, and keeps nothing."""
         cdef const int* kept = self.kept + 2 * (operator + 1) * self.most_arms
         cdef double* out = self.trimmed + (operator + 1) * self.most_arms
         cdef const int* operators = self.window.operators
         cdef const int* arms = operators if operator < 0 else self.window.rings
         cdef int* passed = self.passed
-        cdef int i, slot, arm, rank
+        cdef int i, slot, arm, rank, counts
+        cdef const int* ranking = self.window.ranking
+        cdef const double* rewards = self.window.rewards
         self.versions[operator + 1] = self.window.version
         for arm in range(n_arms + 1):
             passed[arm], out[arm] = 0, 0.0
         for i in range(self.window.n_ranked):
-            slot = self.window.ranking[i]
+            slot = ranking[i]
             arm = arms[slot]
-            arm += (n_arms - arm) & -<int>((operator >= 0) & (operators[slot] != operator))
-            rank, passed[arm] = passed[arm], passed[arm] + 1
-            arm += (n_arms - arm) & -<int>((rank < kept[2 * arm]) | (rank >= kept[2 * arm + 1]))
-            out[arm] += self.window.rewards[slot]
+            counts = (operator < 0) | (operators[slot] == operator)
+            rank, passed[arm] = passed[arm], passed[arm] + counts
+            counts &= (kept[2 * arm] <= rank) & (rank < kept[2 * arm + 1])
+            out[arm] += counts * rewards[slot]
         normalize(out, n_arms)
 
     cdef const double* current(self) noexcept nogil:

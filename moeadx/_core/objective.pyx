@@ -15,8 +15,9 @@ import numpy as np
 
 cdef extern from "Python.h":
     Py_ssize_t Py_REFCNT(PyObject* instance)
+    object PyObject_CallFunctionObjArgs(object function, ...)  # builds no tuple
 
-cdef object ndarray = np.ndarray
+cdef object ndarray = np.ndarray, float64 = np.float64
 
 
 def capsule_addresses(capsule):
@@ -68,8 +69,8 @@ cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
         if len(values) != count:
             return False
         for k in range(count):
-            value = values[k]
-            if not isinstance(value, float):
+            value = (<tuple>values)[k] if type(values) is tuple else values[k]
+            if not (type(value) is float64 or isinstance(value, float)):
                 return False
             out[k] = value
         return True
@@ -129,7 +130,8 @@ cdef class PythonObjective(Objective):
 
     cdef int call(self, const double* x, int64_t id, double* out) except -1:
         try:
-            output = self.fun(self.array_of(x))
+            array = self.array_of(x)
+            output = PyObject_CallFunctionObjArgs(self.fun, <PyObject*>array, NULL)
         except Exception as error:
             output = self.recover(error, self.codec.to_array(x))
         if self.plain and self.n_out == self.n_obj:

@@ -110,14 +110,28 @@ MX_OUTLINE int mark_any_range(const mx_scalarizer *source, const double *offsets
     SPECIALIZE(source, return mark(s, offsets, bar, NULL, first, first + count, marks));
 }
 
-/* The commonest case is kept apart, so that it does not pay for the others' stack frame. */
+MX_OUTLINE int mark_two_objectives(const mx_scalarizer *source, const double *offsets,
+                                   const double *bar, int first, int count, const mx_marks *marks)
+{
+    mx_scalarizer s = {MX_TCHEBYCHEFF, 2, source->stride, source->weights, 0.0};
+    return mark(s, offsets, bar, NULL, first, first + count, marks);
+}
+
+/* The commonest case, one run with no mark, is kept apart, so that it needs no stack frame. */
 static int improved_in_range(const mx_scalarizer *source, const double *offsets, const double *bar,
                              int first, int count, const mx_marks *marks)
 {
     if (source->kind != MX_TCHEBYCHEFF || source->n_obj != 2)
         return mark_any_range(source, offsets, bar, first, count, marks);
-    mx_scalarizer s = {MX_TCHEBYCHEFF, 2, source->stride, source->weights, 0.0};
-    return mark(s, offsets, bar, NULL, first, first + count, marks);
+    if (count == RUN_VECTORS * MX_LANES) {
+        mx_scalarizer s = {MX_TCHEBYCHEFF, 2, source->stride, source->weights + first, 0.0};
+        vec point[2] = {vec_splat(offsets[0]), vec_splat(offsets[1])}, any = vec_splat(0.0);
+        for (int at = 0; at < RUN_VECTORS * MX_LANES; at += MX_LANES)
+            any = vec_either(any, vec_below(score(s, point, NULL, at), vec_load(bar + first + at)));
+        if (!vec_mask(any))
+            return 0;
+    }
+    return mark_two_objectives(source, offsets, bar, first, count, marks);
 }
 
 static int improved_in_list(const mx_scalarizer *source, const double *offsets, const double *bar,
