@@ -23,7 +23,7 @@ from bench.report import geometric_mean, run_sections, table
 ROOT = Path(__file__).parents[1]
 RUNS = ROOT / "bench/results/quality"
 BUDGETS = (50, 100, 300, 1000, 3000, 10_000)
-SEEDS = (1,)  # each takes about ten minutes, most of it Optuna's
+SEEDS = (1,)  # each takes about twenty minutes, most of it Optuna's
 FLOOR = 0.001  # added to each shortfall, so that no one problem rules a geometric mean
 FAILED = 1e30  # what the peers get for a value that is not finite
 
