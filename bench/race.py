@@ -4,9 +4,11 @@
 
 Each calls the same batched function through Python, but pygmo has its own C++ problems. `auto`
 chooses its population; the others have 100. The budget grows by √2 until the median IGD of three
-seeds is reached. A solver is given up after a million evaluations or five seconds a run.
+seeds is reached. A solver is given up after a million evaluations or 0.7 seconds a run. Times are
+of the CPU.
 """
 
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -17,7 +19,7 @@ import moeadx
 from bench import peers
 from bench.report import in_turn, table
 
-POP_SIZE, MOST_EVALS, MOST_SECONDS = 100, 1_024_000, 5
+POP_SIZE, MOST_EVALS, MOST_SECONDS = 100, 1_024_000, 0.7
 GOALS = {"ZDT1": 0.01, "DTLZ2": 0.08, "UF1": 0.05}
 FOR_CHEAP_FUNCTIONS = {"algorithm": moeadx.algorithms.auto(surrogate=None)}  # as the guide says
 Solver = Callable[[int, int], np.ndarray]  # of the budget and the seed
@@ -31,7 +33,6 @@ def solvers(problem: moeadx.problems.Problem) -> dict[str, Solver]:
 
     batched = (problem.__call__, problem.bounds, POP_SIZE)
     for_pygmo = peers.pygmo_built_in(problem.name, problem.n_var, problem.n_obj)
-    for_pymoo = peers.pymoo_problem(problem, problem.bounds, problem.n_obj)
     return {
         "`auto(surrogate=None)`": partial(ours, FOR_CHEAP_FUNCTIONS),
         "`frrmab`": partial(ours, {"algorithm": "frrmab", "pop_size": POP_SIZE, "batch_size": 100}),
@@ -42,7 +43,6 @@ def solvers(problem: moeadx.problems.Problem) -> dict[str, Solver]:
         "fcmaes MODE, DE update": partial(peers.fcmaes_mode, False, *batched),
         "pymoors NSGA-II": partial(peers.pymoors_nsga2, *batched),
         "pygmo MOEA/D": partial(peers.pygmo_moead, for_pygmo, POP_SIZE),
-        "pymoo NSGA-II": partial(peers.pymoo, "nsga2", for_pymoo, POP_SIZE),
     }
 
 
@@ -50,7 +50,7 @@ def race(solve: Solver, front: np.ndarray, goal: float) -> str:
     solve(2 * POP_SIZE, 0)  # imports
     for step in range(-3, 99):
         budget = POP_SIZE * round(10 * 2 ** (step / 2))
-        seconds, fronts = in_turn({"": partial(solve, budget)}, 3)
+        seconds, fronts = in_turn({"": partial(solve, budget)}, 3, time.process_time)
         igd = np.median([moeadx.indicators.igd(F, front) for F in fronts[""]])
         if igd <= goal or budget >= MOST_EVALS or np.median(seconds[""]) > MOST_SECONDS:
             break

@@ -20,7 +20,9 @@ def geometric_mean(values: Iterable[float]) -> float:
 
 
 def in_turn(
-    contestants: Mapping[str, Callable[[int], Any]], rounds: int
+    contestants: Mapping[str, Callable[[int], Any]],
+    rounds: int,
+    clock: Callable[[], float] = time.perf_counter,
 ) -> tuple[dict[str, np.ndarray], dict[str, list[Any]]]:
     """Each one's seconds and outputs for the seeds 1 to `rounds`.
 
@@ -30,9 +32,9 @@ def in_turn(
     outputs: dict[str, list[Any]] = {name: [] for name in contestants}
     for seed in range(1, rounds + 1):
         for name, run in contestants.items():
-            start = time.perf_counter()
+            start = clock()
             outputs[name].append(run(seed))
-            seconds[name].append(time.perf_counter() - start)
+            seconds[name].append(clock() - start)
     return {name: np.array(times) for name, times in seconds.items()}, outputs
 
 
