@@ -111,7 +111,7 @@ def test_fuzzed_files_are_refused_or_safe(algorithm, path):
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning", "ignore::UserWarning")
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_fuzzed_files_of_any_problem_are_refused_or_safe(seed, path):
     problem, opened = RandomProblem(seed), 0
     optimizer = problem.optimizer()

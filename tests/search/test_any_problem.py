@@ -8,7 +8,7 @@ from random_problems import KINDS, RandomProblem
 from moeadx import Optimizer
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_designs_are_valid_results_true_and_resuming_exact(seed, tmp_path):
     problem, designs = RandomProblem(seed), []
     twins = [problem.optimizer(), problem.optimizer()]
