@@ -4,7 +4,7 @@
 
 Each calls the same batched function through Python, but pygmo has its own C++ problems. `auto`
 chooses its population; the others have 100. The budget grows by √2 until the median IGD of three
-seeds is reached. A solver is given up after a million evaluations or 0.7 seconds a run. Times are
+seeds is reached. A solver is given up after a million evaluations or ten seconds a run. Times are
 of the CPU.
 """
 
@@ -19,7 +19,7 @@ import moeadx
 from bench import peers
 from bench.report import in_turn, table
 
-POP_SIZE, MOST_EVALS, MOST_SECONDS = 100, 1_024_000, 0.7
+POP_SIZE, MOST_EVALS, MOST_SECONDS = 100, 1_024_000, 10
 GOALS = {"ZDT1": 0.01, "DTLZ2": 0.08, "UF1": 0.05}
 FOR_CHEAP_FUNCTIONS = {"algorithm": moeadx.algorithms.auto(surrogate=None)}  # as the guide says
 Solver = Callable[[int, int], np.ndarray]  # of the budget and the seed
@@ -33,6 +33,7 @@ def solvers(problem: moeadx.problems.Problem) -> dict[str, Solver]:
 
     batched = (problem.__call__, problem.bounds, POP_SIZE)
     for_pygmo = peers.pygmo_built_in(problem.name, problem.n_var, problem.n_obj)
+    for_pymoo = peers.pymoo_problem(problem, problem.bounds, problem.n_obj)
     return {
         "`auto(surrogate=None)`": partial(ours, FOR_CHEAP_FUNCTIONS),
         "`frrmab`": partial(ours, {"algorithm": "frrmab", "pop_size": POP_SIZE, "batch_size": 100}),
@@ -43,6 +44,7 @@ def solvers(problem: moeadx.problems.Problem) -> dict[str, Solver]:
         "fcmaes MODE, DE update": partial(peers.fcmaes_mode, False, *batched),
         "pymoors NSGA-II": partial(peers.pymoors_nsga2, *batched),
         "pygmo MOEA/D": partial(peers.pygmo_moead, for_pygmo, POP_SIZE),
+        "pymoo NSGA-II": partial(peers.pymoo, "nsga2", for_pymoo, POP_SIZE),
     }
 
 
