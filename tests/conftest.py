@@ -6,9 +6,10 @@ from pathlib import Path
 import pytest
 
 # Last on the path, so that an installed moeadx is the one under test.
-sys.path += [str(Path(__file__).parent), str(Path(__file__).parents[1])]
+TESTS = Path(__file__).parent
+sys.path += map(str, [TESTS, TESTS / "checkpoint" / "released", TESTS.parent])
 
-import moeadx
+import moeadx  # noqa: E402
 
 
 @pytest.fixture(params=moeadx.algorithms.names())
@@ -30,7 +31,7 @@ def target(request):
 @pytest.fixture
 def spawn(tmp_path):
     """Starts Python in an empty folder, with the moeadx under test."""
-    path = os.pathsep.join([str(Path(moeadx.__file__).parents[1]), str(Path(__file__).parent)])
+    path = os.pathsep.join([str(Path(moeadx.__file__).parents[1]), str(TESTS)])
     started = []
 
     def start(*arguments, **variables):

@@ -1,4 +1,4 @@
-"""Files that releases wrote. Never write them again: a change that breaks one needs a migration."""
+"""Files that 0.1.0 wrote. Never write them again: a change that breaks one needs a migration."""
 
 import dataclasses
 import json
@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from calls_0_1 import CALLS, bowls, call, contents
 from helpers import dominated, recording, two_bowls_rows
-from released_calls import CALLS, bowls, call, contents
 
 import moeadx
 from moeadx import Optimizer, algorithms
@@ -18,9 +18,9 @@ from moeadx.algorithms import _options
 RELEASED = Path(__file__).parent / "released"
 
 
-@pytest.fixture(params=sorted(RELEASED.glob("*-calls.zip")), ids=lambda file: file.stem)
-def expected(request, tmp_path, monkeypatch):
-    shutil.unpack_archive(request.param, tmp_path)
+@pytest.fixture
+def expected(tmp_path, monkeypatch):
+    shutil.unpack_archive(RELEASED / "0.1.0-calls.zip", tmp_path)
     monkeypatch.chdir(tmp_path)
     return json.loads(Path("expected.json").read_text())
 

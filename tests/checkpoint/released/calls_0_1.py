@@ -1,6 +1,6 @@
-"""Calls as a user of 0.1.0 wrote them. Run under a release, this writes that release's files.
+"""Calls as a user of 0.1.0 wrote them. Run under that release, this writes its files.
 
-python tests/released_calls.py tests/checkpoint/released/VERSION-calls.zip
+python tests/checkpoint/released/calls_0_1.py tests/checkpoint/released/0.1.0-calls.zip
 """
 
 import json
