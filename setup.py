@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import sysconfig
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +12,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 C_SOURCES = {
-    "store": ["kernels/*.c"],
-    "archive": ["front/*.c"],
-    "problems": ["problems/*.c"],
-    "polytope": ["polytope/*.c"],
-    "jacobians": ["polytope/projection.c"],
-    "engine": ["clock.c"],
+    "engine": ["kernels/*.c", "front/*.c", "problems/*.c", "clock.c"],
+    "kinds": ["polytope/*.c"],
 }
 # Free-threaded interpreters have no stable ABI.
 ABI3 = not sysconfig.get_config_var("Py_GIL_DISABLED") and os.environ.get("MOEADX_ABI3") != "0"
@@ -34,6 +31,8 @@ UNIX_FLAGS = [
     "-g0",
 ]
 CYTHON_FLAGS = [
+    "-O2",  # most of this code only sets up, and the loop asks for its inlining
+    "-fpeel-loops",
     "-fno-tree-vectorize",  # their loops run over two or three objectives
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",
 ]
@@ -68,17 +67,18 @@ class BuildCore(build_ext):
         compile_all = self.compiler.compile
 
         def compile_each(sources: list[str], **options: Any) -> list[str]:
-            objects = []
-            for source in sources:
-                options["extra_postargs"] = flags_for(source, msvc) + extra
-                objects += compile_all([source], **options)
-            return objects
+            def compile_one(source: str) -> str:
+                flags = {"extra_postargs": flags_for(source, msvc) + extra}
+                return compile_all([source], **options | flags)[0]
+
+            return list(cores.map(compile_one, sources))
 
         self.compiler.compile = compile_each
         for module in self.extensions:
             module.extra_link_args = [] if msvc else [*extra, "-lm"]
-        self.parallel = 1 if msvc else os.cpu_count()
-        super().build_extensions()
+        self.parallel = 1 if msvc else len(self.extensions)
+        with ThreadPoolExecutor(1 if msvc else os.cpu_count()) as cores:
+            super().build_extensions()
 
 
 setup(
@@ -92,6 +92,8 @@ setup(
             "cpow": True,
             "auto_pickle": False,
             "binding": False,
+            "emit_code_comments": False,
+            "optimize.unpack_method_calls": False,
         },
     ),
     cmdclass={"build_ext": BuildCore},

@@ -1,23 +1,37 @@
 """`auto` against the papers' best figures, and against itself with one part taken away.
 
-python -m bench.ablation [published] [parts]
+python -m bench.ablation [published] [reals] [others] [rest]
 """
 
-from functools import cache
+from functools import partial
+from multiprocessing import Pool
 from typing import Any
+from unittest import mock
 
 import numpy as np
+from moocore import filter_dominated
 
 import moeadx
-from bench import papers
+from bench import papers, unseen
 from bench import published as figures
-from bench.functions import Rotated
 from bench.report import geometric_mean, run_sections, table
+from moeadx._core.proposers import FILL_MOVES
+from moeadx._search.build import filler
 from moeadx.algorithms import auto
 from moeadx.problems import get
 
 RUNS = {"UF": 5, "BT": 2}
-SEEDS = range(1, 5)
+SEEDS = range(101, 125)  # each draws its own problems
+FLOOR = 0.002  # added to a distance from the runs' own best front, which may be zero
+CHANGES = [
+    ("selection", "uniform"),
+    ("allocation", "sweep"),
+    ("replacement", "limited"),
+    ("scaling", "none"),
+    ("augmentation", 0),
+]
+CHANGES_FOR_REALS = [("local_search", False), ("fill_front", False), ("cma_groups", 1)]
+CHANGES_FOR_OTHERS = [("newton", False), ("additive", False), ("bit_operators", False)]
 
 
 def published() -> None:
@@ -41,82 +55,125 @@ def published() -> None:
         table([f"Mean IGD, {RUNS[family]} runs", "`auto`", "Best published", "Ratio"], rows)
 
 
-def variants() -> dict[str, moeadx.Algorithm]:
-    plain = auto(surrogate=None)
-    operators = plain.operators
-    return {
-        "`auto`": plain,
-        **{
-            f"No `{name}`": plain.replace(operators=[other for other in operators if other != name])
-            for name in operators
-        },
-        **{
-            f"`{option}={value!r}`".replace("'", '"'): plain.replace(**{option: value})
-            for option, value in [
-                ("local_search", False),
-                ("fill_front", False),
-                ("cma_groups", None),
-                ("selection", "uniform"),
-                ("allocation", "sweep"),
-                ("replacement", "limited"),
-                ("scaling", "none"),
-                ("augmentation", 0),
-            ]
-        },
-        "With `de/rand/1`, `gaussian` and rank mating": plain.replace(
-            operators=[*operators, "de/rand/1", "gaussian"], mating="rank"
-        ),
-    }
+Variant = tuple[dict[str, Any], dict[str, Any]]  # options of `auto`, and constants of its filler
 
 
-@cache
-def suites() -> dict[str, list[tuple[Any, np.ndarray, dict[str, Any]]]]:
-    """Each case is a function, its true front, and its arguments."""
-
-    def built_in(problems: Any, max_evals: int) -> list[Any]:
-        return [(p, p.pareto_front(), {"max_evals": max_evals}) for p in problems]
-
-    def in_numpy(fun: Any, bounds: Any, front: np.ndarray) -> Any:
-        return fun, front, {"bounds": bounds, "batched": True, "max_evals": 10_000}
-
-    def stretched(name: str, factors: list[float]) -> Any:
-        p = get(name)
-        return in_numpy(lambda X: p(X) * factors, p.bounds, p.pareto_front() * factors)
-
-    curve = get("ZDT1").pareto_front()
-    rotated = Rotated(), Rotated(condition=1e4), Rotated(ripple=0.2)
-    return {
-        "ZDT, DTLZ": built_in(papers.suite("ZDT") + papers.suite("DTLZ"), 5000),
-        "WFG": built_in(papers.suite("WFG"), 10_000),
-        "UF": built_in(papers.suite("UF"), 20_000),
-        "BT": built_in(papers.suite("BT")[:8], 50_000),
-        "Rotated": [in_numpy(p, p.bounds, curve) for p in rotated],
-        "Badly scaled": [stretched("ZDT3", [1, 1e4]), stretched("DTLZ2", [1e-3, 1, 1e3])],
-    }
+def variants(for_reals: bool) -> dict[str, Variant]:
+    """Each lacks one part of `auto`, or has one that was left out."""
+    plain, found = auto(), {"`auto`": ({}, {})}
+    changes = [*CHANGES, *(CHANGES_FOR_REALS if for_reals else CHANGES_FOR_OTHERS)]
+    for option, value in changes:
+        found[f"`{option}={value!r}`".replace("'", '"')] = {option: value}, {}
+    for name in plain.operators * for_reals:
+        found[f"No `{name}`"] = {"operators": [one for one in plain.operators if one != name]}, {}
+    for move in FILL_MOVES * for_reals:
+        found[f"No `fill/{move}`"] = {}, {"FILL_MOVES": [one for one in FILL_MOVES if one != move]}
+    return found
 
 
-def scores(algorithm: moeadx.Algorithm) -> dict[str, float]:
-    """The geometric mean, over problems and seeds, of the IGD in units of the front's ranges."""
-
-    def igd(fun: Any, front: np.ndarray, options: dict[str, Any], seed: int) -> float:
-        result = moeadx.minimize(fun, algorithm=algorithm, rng=seed, **options)
-        ranges = np.ptp(front, axis=0)
-        return moeadx.indicators.igd(result.F / ranges, front / ranges)
-
-    return {
-        name: geometric_mean(igd(*case, seed) for case in cases for seed in SEEDS)
-        for name, cases in suites().items()
-    }
+def front_of(case: unseen.Case, variant: Variant, max_evals: int, seed: int) -> np.ndarray:
+    options, constants = variant
+    with mock.patch.dict(vars(filler), constants):
+        algorithm = auto(surrogate=None, **options)
+        result = moeadx.minimize(
+            **case.arguments, algorithm=algorithm, max_evals=max_evals, rng=seed
+        )
+    return result.F
 
 
-def parts() -> None:
-    results = {name: scores(algorithm) for name, algorithm in variants().items()}
-    whole = results.pop("`auto`")
-    table(
-        ["IGD over `auto`'s", *whole],
-        ([name, *(f"{row[s] / whole[s]:.2f}" for s in whole)] for name, row in results.items()),
+def log_distances(family: unseen.Family, tried: list[Variant], max_evals: int, seed: int) -> Any:
+    """Of each variant, on the problem that this seed draws."""
+    case = family(np.random.default_rng(seed))
+    fronts = [front_of(case, variant, max_evals, seed) for variant in tried]
+    best = filter_dominated(np.vstack(fronts)) if case.front is None else case.front
+    ranges, floor = np.ptp(best, axis=0), FLOOR * (case.front is None)
+    return np.log([moeadx.indicators.igd_plus(F / ranges, best / ranges) + floor for F in fronts])
+
+
+def shown(logs: np.ndarray) -> str:
+    """The ratios' geometric mean, in bold if it is over two standard errors from one."""
+    text, error = f"{np.exp(logs.mean()):.2f}", logs.std(ddof=1) / np.sqrt(len(logs))
+    return f"**{text}**" if abs(logs.mean()) > 2 * error and text != "1.00" else text
+
+
+def compare(
+    suites: dict[str, list[unseen.Family]], tried: dict[str, Variant], budgets: Any, seeds: range
+) -> None:
+    with Pool() as pool:
+        for max_evals in budgets:
+            columns = {}
+            for name, families in suites.items():
+                jobs = [(f, [*tried.values()], max_evals, seed) for f in families for seed in seeds]
+                logs = np.array(pool.starmap(log_distances, jobs, 1))
+                columns[name] = logs[:, 1:] - logs[:, :1]
+            columns["All"] = np.vstack([*columns.values()])
+            table(
+                [f"{max_evals:,} evaluations", *columns],
+                (
+                    [name, *(shown(logs[:, i]) for logs in columns.values())]
+                    for i, name in enumerate([*tried][1:])
+                ),
+            )
+
+
+def reals() -> None:
+    compare(unseen.REALS, variants(True), (3000, 20_000), SEEDS)
+
+
+def others() -> None:
+    compare(unseen.OTHERS, variants(False), (10_000,), range(SEEDS.start, SEEDS.stop + len(SEEDS)))
+
+
+def rest() -> None:
+    """Parts that serve few evaluations, the population, or the user's time."""
+    rng, rows = np.random.default_rng(SEEDS.start), []
+
+    def distance(F: np.ndarray, case: unseen.Case) -> float:
+        ranges = np.ptp(case.front, axis=0)
+        return moeadx.indicators.igd_plus(F / ranges, case.front / ranges)
+
+    def runs(families: Any, count: int, max_evals: int, algorithms: Any, **options: Any) -> Any:
+        for seed, family in enumerate(families * count):
+            case = family(rng)
+            call = partial(
+                moeadx.minimize, **case.arguments, max_evals=max_evals, rng=seed, **options
+            )
+            yield case, *(call(algorithm=algorithm) for algorithm in algorithms)
+
+    plain, every = auto(surrogate=None), [f for families in unseen.REALS.values() for f in families]
+    found = runs(every, 2, 200, [plain, auto(surrogate="always")])
+    logs = [np.log(distance(a.F, case) / distance(b.F, case)) for case, a, b in found]
+    rows.append(
+        ["`surrogate=None`", "All continuous problems, 200 evaluations", shown(np.array(logs))]
+    )
+    pair = [plain.replace(adaptive_weights=False), plain]
+    found = runs(unseen.REALS["Odd fronts"], len(SEEDS), 20_000, pair, pop_size=50)
+    logs = [np.log(distance(a.population.F, c) / distance(b.population.F, c)) for c, a, b in found]
+    rows.append(
+        [
+            "`adaptive_weights=False`",
+            "A population of 50 on odd fronts, 20,000",
+            shown(np.array(logs)),
+        ]
+    )
+    table(["Change", "Measured on", "IGD+ over `auto`'s"], rows)
+
+    def repeated(algorithm: moeadx.Algorithm) -> float:
+        problem, seen = get("ZDT1", n_var=5), set()
+        moeadx.minimize(
+            lambda x: seen.add(x.tobytes()) or problem(x),
+            problem.bounds,
+            algorithm=algorithm,
+            max_evals=5000,
+            rng=1,
+        )
+        return 1 - len(seen) / 5000
+
+    without, ours = repeated(plain.replace(avoid_repeats=False)), repeated(plain)
+    print(
+        f"\nRepeated designs on ZDT1: {without:.1%} with avoid_repeats=False, {ours:.1%} with `auto`"
     )
 
 
 if __name__ == "__main__":
-    run_sections(published, parts)
+    run_sections(published, reals, others, rest)

@@ -24,19 +24,3 @@ def uf1_rows(X: np.ndarray) -> np.ndarray:
 
 def trivial(x: np.ndarray) -> tuple[float, float]:
     return x[0], 1.0 - x[0] + x[1]
-
-
-class Rotated:
-    """ZDT1's front behind a rotated valley, so that no variable can be tuned alone."""
-
-    def __init__(self, condition: float = 1.0, ripple: float = 0.0) -> None:
-        self.bounds, self.ripple = [(-4.0, 4.0)] * 10, ripple
-        self.rotation = np.linalg.qr(np.random.default_rng(0).normal(size=(10, 10)))[0]
-        self.steepness = np.geomspace(1, condition, 10)
-
-    def __call__(self, X: np.ndarray) -> np.ndarray:
-        y = (X - np.linspace(-1, 1.5, 10)) @ self.rotation
-        t = np.clip(y[:, 0], 0, 1)
-        y[:, 0] -= t
-        g = np.square(y) @ self.steepness + self.ripple * (1 - np.cos(2 * np.pi * y)).sum(axis=1)
-        return np.column_stack([t + g, 1 - np.sqrt(t) + g])

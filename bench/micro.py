@@ -12,15 +12,11 @@ import numpy as np
 
 import moeadx
 from bench import functions
+from bench.parts import drivers
 from bench.reference import PAPERS, Reference, bandits, decomposition
 from bench.report import in_turn, ratio, table
 from moeadx._common import simplex
-from moeadx._core import probes
-from moeadx._core.credit import RankDecay
-from moeadx._core.replacement import Replacement
-from moeadx._core.store import Store
-from moeadx._core.subproblems import Subproblems
-from moeadx._core.window import Window
+from moeadx._core.engine import RankDecay, Replacement, Store, Subproblems, Window
 
 SIZE, STEPS = 300, 20_000
 WEIGHTS = simplex.uniform(SIZE, 2)
@@ -33,7 +29,7 @@ def new_store() -> Store:
 
 def population() -> tuple[Subproblems, np.ndarray]:
     subproblems = Subproblems(new_store(), WEIGHTS, 32, 0, "tchebycheff", 1e-4)
-    probes.populate(subproblems, F := WEIGHTS[:, ::-1] * 1.01)
+    drivers().populate(subproblems, F := WEIGHTS[:, ::-1] * 1.01)
     return subproblems, F
 
 
@@ -44,7 +40,7 @@ def value(f: list[float], weight: list[float]) -> float:
 def tchebycheff() -> Contest:
     subproblems, F = population()
     return (
-        lambda _: probes.score(subproblems, F),
+        lambda _: drivers().score(subproblems, F),
         lambda _: [[value(f, w) for w in WEIGHTS.tolist()] for f in F.tolist()],
         SIZE * SIZE,
     )
@@ -72,7 +68,7 @@ def replacement() -> Contest:
         return rewards
 
     return (
-        lambda _: probes.offer(Replacement(population()[0], 20), children, pools),
+        lambda _: drivers().offer(Replacement(population()[0], 20), children, pools),
         reference,
         len(first),
     )
@@ -86,7 +82,7 @@ def window(decay: float | None = None) -> Contest:
     def core(_: int) -> np.ndarray:
         window = Window(new_store(), SIZE // 2, 4, 1)
         credit = None if decay is None else RankDecay(window, decay)
-        return probes.push(window, credit, operators, 0 * operators, rewards)
+        return drivers().push(window, credit, operators, 0 * operators, rewards)
 
     def reference(_: int) -> list[list[float]]:
         window, rows = bandits.new_window(SIZE // 2), []

@@ -177,7 +177,7 @@ def import_() -> None:
     _, times = in_turn({module: start(module) for module in ("numpy", "moeadx")}, 21)
     table(
         ["Import", "Time over NumPy's", "Target"],
-        [["moeadx", ratio(np.array(times["moeadx"]), np.array(times["numpy"])), 1.5]],
+        [["moeadx", ratio(np.array(times["moeadx"]), np.array(times["numpy"])), 1.4]],
     )
 
 

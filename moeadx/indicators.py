@@ -99,3 +99,7 @@ def hypervolume(
         )
     signs = _signs(maximize, n_obj, F)
     return float(moocore.hypervolume(points * signs, ref=point * signs)) if len(points) else 0.0
+
+
+def __dir__() -> list[str]:
+    return __all__

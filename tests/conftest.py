@@ -14,10 +14,10 @@ import moeadx  # noqa: E402
 
 @pytest.fixture(params=moeadx.algorithms.names())
 def algorithm(request, monkeypatch):
-    """With a small budget plain `auto` would repeat `frugal`, whose long rounds here save time."""
+    """`auto` is as users get it. `frugal` would repeat it, so it has long rounds, to save time."""
     if request.param == "frugal":
         monkeypatch.setattr("moeadx._search.surrogates.planner.ROUND_SHARES", (1.0, 1.0, 1.0))
-    return moeadx.algorithms.auto(surrogate=None) if request.param == "auto" else request.param
+    return request.param
 
 
 @pytest.fixture(params=moeadx.cpu.targets())

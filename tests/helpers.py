@@ -5,7 +5,7 @@ import numpy as np
 import moeadx
 
 BOUNDS = [(-2, 2), (-2, 2)]
-# Models would take most of each test's time; search/test_surrogates.py runs with them.
+# For tests that are not about the search, and for those of one of its other parts.
 WITHOUT_MODELS = moeadx.algorithms.auto(surrogate=None)
 
 

@@ -32,7 +32,9 @@ class RandomProblem:
         self.rules = {"allowed": self.allows} if rng.random() < 0.3 else {}
         self.failing, self.noisy = rng.choice([0, 0, 0.3]), rng.random() < 0.2
         self.algorithm = rng.choice(["frugal", "frrmab", "cma", *["auto"] * 5])
-        self.rounds, self.seed = 5 if self.algorithm == "frugal" else 20, seed
+        self.max_evals = 200 if seed % 3 else None  # with a budget, `auto` has models
+        has_models = self.algorithm == "frugal" or (self.algorithm == "auto" and self.max_evals)
+        self.rounds, self.seed = 7 if has_models else 20, seed
 
     def optimizer(self):
         return moeadx.Optimizer(
@@ -42,6 +44,7 @@ class RandomProblem:
             noisy=self.noisy,
             algorithm=self.algorithm,
             pop_size=12,
+            max_evals=self.max_evals,
             rng=self.seed,
             **self.rules,
         )

@@ -72,6 +72,14 @@ def test_import_is_light_and_missing_extras_say_how_to_install(python):
     ]
 
 
+@pytest.mark.parametrize(
+    "name", ["algorithms", "cpu", "indicators", "optuna", "plot", "problems", "study"]
+)
+def test_public_modules_show_only_their_public_names(name):
+    module = pytest.importorskip(f"moeadx.{name}")
+    assert dir(module) == sorted(module.__all__) and all(hasattr(module, n) for n in dir(module))
+
+
 def test_types_ship_with_the_package():
     compiled = {
         file.name.split(".")[0]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
-from moeadx._core.rows import Rows
+from moeadx._core.engine import Rows
 from moeadx._search.search import Search
 
 from .file import Arrays

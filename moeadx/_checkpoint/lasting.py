@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from moeadx._common.front import nondominated
 from moeadx._core.engine import Engine
-from moeadx._results.front import nondominated
 from moeadx._search.search import Search
 
 from .designs import Table, expect

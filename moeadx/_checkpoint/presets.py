@@ -1,12 +1,11 @@
 """An algorithm as a preset and the user's changes to it, so that it matches its older self."""
 
-import dataclasses
 import json
 from collections.abc import Mapping
 from typing import Any
 
 from moeadx import algorithms
-from moeadx.algorithms._options import Algorithm, count_of, to_record
+from moeadx.algorithms._options import Algorithm, count_of, to_record, with_options
 
 Options = dict[str, Any]  # as JSON values
 
@@ -46,7 +45,7 @@ def revive(saved: dict[str, Any]) -> Algorithm:
     preset = algorithms.get(saved["preset"])
     try:
         changes = {name: options[name] for name in saved["changed"]}
-        return dataclasses.replace(preset, name=saved["name"], **changes)
+        return with_options(preset, {"name": saved["name"], **changes})
     except ValueError:
         return Algorithm(name=saved["name"], **options)
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from moeadx._common import checks
 from moeadx._core import Tickets
-from moeadx._core.engine import Engine
-from moeadx._core.store import TICKET, Store
+from moeadx._core.engine import TICKET, Engine, Store
 from moeadx._model.domain import Rules
 from moeadx._model.settings import Settings, Shape
 from moeadx._search import sizing
@@ -24,8 +23,15 @@ from .migrations import migrated
 # A budget this many times the planned one is planned for anew.
 MUCH_LARGER = 2
 LARGEST_COUNT = 2**60
+# Up to release 0.2.0, two fields had other names.
+RELEASED_TICKET = np.dtype(
+    {
+        "names": ["id", "epoch", "scale", "subproblem", "operator", "ring", "local"],
+        "formats": ["i8", "i8", "f8", "i4", "i4", "i4", "i4"],
+    }
+)
 # Their state means the same under any algorithm.
-INDEPENDENT_PARTS = {"rng", "repeats", "archive", "noise"}
+INDEPENDENT_PARTS = {"rng", "repeats", "archive", "noise", "surrogates", "budget"}
 
 
 def restore(
@@ -105,7 +111,7 @@ def _restore(contents: file.Contents, settings: Settings, rules: Rules) -> tuple
         for proposer in engine.proposers:
             if proposer.part in fresh or not (same_plan or proposer.part in INDEPENDENT_PARTS):
                 engine.recall(proposer)
-        if not fresh:
+        if fresh <= {"repeats", "budget"}:
             tickets = _saved_tickets(engine, state, tickets)
     if "repeats" in fresh:
         _recall_repeats(search, contents)
@@ -148,7 +154,8 @@ def _fill_parts(store: Store, state: file.Arrays, same_plan: bool) -> set[str]:
         for name, array in store.arrays.items()
         if not (same_plan or part(name) in INDEPENDENT_PARTS)
         or name not in state
-        or (state[name].dtype, state[name].shape) != (array.dtype, array.shape)
+        or state[name].shape != array.shape
+        or not np.can_cast(state[name].dtype, array.dtype, "safe" if name in store.ranges else "no")
     }
     for name, array in store.arrays.items():
         if part(name) not in fresh:
@@ -164,6 +171,8 @@ def _fill_parts(store: Store, state: file.Arrays, same_plan: bool) -> set[str]:
 
 def _saved_tickets(engine: Engine, state: file.Arrays, plain: Tickets) -> Tickets:
     tickets = state.get("pending.tickets", plain)
+    if tickets.dtype == RELEASED_TICKET:
+        tickets = tickets.view(TICKET)
     if tickets.dtype != TICKET or not np.array_equal(tickets["id"], plain["id"]):
         return plain
     engine.check(tickets)

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
-from moeadx._core.store import MAX_OBJECTIVES as MAX_OBJECTIVES
+from moeadx._core.engine import MAX_OBJECTIVES as MAX_OBJECTIVES
 
 MAX_POP_SIZE = 100_000
 MAX_VARIABLES = 100_000

@@ -1,19 +1,25 @@
 """Paths from the user, and writing a file whole or not at all."""
 
+from __future__ import annotations
+
 import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from . import checks
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 
 def file_path(name: str, value: object) -> Path:
     """A path where a file is, or could be made."""
     if not isinstance(value, str | os.PathLike):
         raise TypeError(f"{name} must be a path, got {checks.shown(value)}")
+    from pathlib import Path  # slow to import, and most runs have no files
+
     path = Path(value)
     if path.is_dir() or not path.parent.is_dir():
         raise ValueError(f"{name} must name a file in a folder that exists, got {str(path)!r}")
@@ -38,7 +44,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         with open(path, "wb") as file:
             yield file
         return
-    path = Path(os.path.realpath(path))
+    path = type(path)(os.path.realpath(path))
     draft = path.with_name(f"{path.name}.partial")
     try:
         draft.unlink(missing_ok=True)  # left by a kill, and perhaps read-only

@@ -1,12 +1,17 @@
 """One writer to a file. The system drops the lock of a process that dies."""
 
+from __future__ import annotations
+
 import contextlib
 import errno
 import os
 import sys
 import threading
 from collections.abc import Iterator
-from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 _held: set[Path] = set()  # a POSIX lock does not keep out its own process
 _guard = threading.Lock()

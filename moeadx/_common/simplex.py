@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
+from moeadx._core.engine import farthest
 
 MOST_SPACED = 1000  # spacing out the vectors beyond a lattice costs the square of their number
 
@@ -27,11 +28,7 @@ def spread_out(candidates: Floats, count: int, fixed: Floats) -> Floats:
     from scipy.spatial import cKDTree
 
     gaps = cKDTree(fixed).query(candidates)[0] ** 2
-    columns, chosen = candidates.T.copy(), []
-    for _ in range(count):
-        chosen.append(int(gaps.argmax()))
-        np.minimum(gaps, np.square(columns - columns[:, chosen[-1], None]).sum(axis=0), out=gaps)
-    return candidates[chosen]
+    return candidates[farthest(candidates, count, gaps=gaps)]
 
 
 @lru_cache(maxsize=4)

@@ -1,320 +1,47 @@
-"""The subproblem loop: propose a design, and accept its values."""
+"""The subproblem loop and the papers' parts, in one module so that their calls are direct."""
 
 cimport cython
-from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
-from libc.string cimport memcpy, memset
+from cpython.buffer cimport (
+    PyBUF_C_CONTIGUOUS,
+    PyBUF_RECORDS,
+    PyBUF_RECORDS_RO,
+    PyBuffer_Release,
+    PyObject_GetBuffer,
+)
+from cpython.pycapsule cimport PyCapsule_GetContext, PyCapsule_GetName, PyCapsule_GetPointer
+from cpython.ref cimport PyObject
+from libc.float cimport DBL_MAX
+from libc.math cimport NAN, ceil, copysign, exp, fabs, floor, isfinite, ldexp, log, sqrt
+from libc.string cimport memmove, memset, strcmp
 
-from .allocation cimport Allocation, next_subproblem
-from .archive cimport Archive
-from .codec cimport Codec
-from .history cimport History
-from .issuer cimport Issuer
-from .judge cimport Judge
-from .mating cimport Mating, pool_of
-from .native cimport SAMPLED, Design, Pool, Ticket, mx_seconds
-from .objective cimport Objective, PythonObjective
-from .pool cimport OperatorPool
-from .proposer cimport ALONE, Proposer
-from .replacement cimport BestGain, Replacement
-from .rows cimport Rows
-from .store cimport Store, address
-from .subproblems cimport Subproblems
+import math
+from functools import lru_cache
 
 import numpy as np
 
-from .store import TICKET
-
-
-@cython.final
-cdef class Batch:
-    """Proposed designs that wait for their values: the padded rows X, then `size` at a time."""
-
-    cdef readonly int size
-    cdef object X, tickets
-    cdef double* x
-    cdef Ticket* ticket
-    cdef Py_ssize_t head, tail
-
-    def __init__(self, size, X, tickets):
-        self.size, self.tail = size, len(X)
-        room = max(size, len(X))
-        self.X, self.tickets = np.zeros((room, X.shape[1])), np.zeros(room, TICKET)
-        self.X[:len(X)] = X
-        self.x = <double*>address(self.X, np.float64, self.X.size)
-        self.ticket = <Ticket*>address(self.tickets, TICKET, room)
-        memcpy(self.ticket, address(tickets, TICKET, len(X)), self.tail * sizeof(Ticket))
-
-    def __len__(self):
-        return self.tail - self.head
-
-    def waiting(self):
-        return self.X[self.head:self.tail], self.tickets[self.head:self.tail]
-
-    def drop(self, Py_ssize_t count):
-        self.head = min(self.head + count, self.tail)
-
-
-@cython.final
-cdef class Engine:
-    """Runs the parts. `supervisor` has the rare, whole-population steps that NumPy does well.
-
-    The `proposers` are asked in order, and the operator `pool` takes every turn that they leave.
-    """
-
-    cdef Store store
-    cdef Codec codec
-    cdef Issuer issuer
-    cdef Mating mating
-    cdef Replacement own_replacement  # for tickets that are ALONE
-    cdef readonly Judge judge
-    cdef readonly Subproblems subproblems
-    cdef readonly Allocation allocation
-    cdef readonly OperatorPool pool
-    cdef readonly tuple proposers
-    cdef readonly Replacement replacement
-    cdef readonly Archive archive
-    cdef readonly History history
-    cdef readonly object supervisor
-    cdef readonly tuple operators  # the names of all that a ticket can hold
-
-    cdef public int64_t nfev, n_failed
-    cdef public int64_t warm_designs  # ids below this were not drawn at random
-    cdef int filled  # incumbents so far; the search starts when all are there
-    cdef int n_obj, n_proposers
-    cdef void** asked  # `proposers`, for use without the GIL
-    cdef int64_t* review_due
-    cdef double* scratch
-
-    def __init__(
-        self, Judge judge, *, Subproblems subproblems, Allocation allocation, OperatorPool pool,
-        proposers, Replacement replacement, Archive archive, supervisor, former_operators=(),
-    ):
-        cdef Proposer proposer
-        cdef int i
-        self.store, self.issuer, self.codec = pool.store, pool.issuer, pool.issuer.codec
-        self.judge, self.subproblems, self.allocation = judge, subproblems, allocation
-        self.pool, self.mating, self.proposers = pool, pool.mating, tuple(proposers)
-        self.replacement, self.archive, self.supervisor = replacement, archive, supervisor
-        self.own_replacement = Replacement(subproblems, 1)
-        self.n_obj, self.n_proposers, self.operators = judge.n_obj, len(proposers), pool.names
-        self.asked = <void**>self.store.allocate(None, self.n_proposers, np.uintp, None)
-        for i in range(self.n_proposers):
-            proposer = <Proposer?>self.proposers[i]
-            self.asked[i], proposer.first = <void*>proposer, len(self.operators)
-            self.operators += proposer.names
-        # An older release's operators keep their tallies.
-        self.operators += tuple([name for name in former_operators if name not in self.operators])
-        self.history = History(subproblems, archive, len(self.operators))
-        self.review_due = self.store.counters("engine.review_due", 1)
-        self.scratch = self.store.doubles(None, self.codec.width)
-
-    @property
-    def n_incumbents(self):
-        return self.filled
-
-    cdef inline int propose_one(self, double* x, Ticket* ticket) except -1 nogil:
-        """Returns whether there is a design."""
-        cdef bint started = self.filled == self.subproblems.size
-        cdef int i
-        if self.issuer.seeds_used < self.issuer.n_seeds or self.codec.is_fixed:
-            return self.issuer.draw(x, ticket)
-        for i in range(self.n_proposers):
-            if started or (<Proposer>self.asked[i]).early:
-                if (<Proposer>self.asked[i]).propose(x, ticket):
-                    return True
-        if not started:
-            return self.issuer.draw(x, ticket)
-        ticket.subproblem = next_subproblem(self.allocation)
-        if self.subproblems.n_outside and self.is_barren(ticket.subproblem):
-            return self.issuer.draw(x, ticket)
-        for i in range(self.n_proposers):
-            if (<Proposer>self.asked[i]).claim(x, ticket):
-                return True
-        return self.pool.breed(x, ticket)
-
-    cdef bint is_barren(self, int subproblem) noexcept nogil:
-        """A failed design has nothing to pass on, unless its constraints give a lead."""
-        cdef Design parent = self.subproblems.rows.at(subproblem)
-        return parent.violation == INFINITY and self.judge.shortfall_of(parent.g) == INFINITY
-
-    cdef inline int accept_one(
-        self, double* x, const Ticket* ticket, bint counted, int n_obj
-    ) except -1 nogil:
-        """A constant `n_obj` lets the compiler unroll the loops over the objectives."""
-        cdef Design design = self.judge.read(x, ticket.id, n_obj)
-        cdef bint failed = design.violation == INFINITY
-        cdef double reward = 0.0
-        self.nfev += counted
-        if failed:
-            self.n_failed += counted
-        if self.filled < self.subproblems.size:
-            self.subproblems.rows.put(self.filled, &design)
-            self.filled += 1
-            self.credit(&design, ticket, 0.0)
-            if self.filled < self.subproblems.size:
-                return 0
-            with gil:
-                self.start()
-        else:
-            if not failed:
-                self.subproblems.observe(&design, n_obj)
-                if ticket.local == ALONE:
-                    reward = self.own_replacement.offer(&design, Pool(NULL, ticket.subproblem, 1))
-                else:
-                    reward = self.replacement.offer(&design, pool_of(self.mating, ticket))
-                self.archive.offer(&design, reward > 0.0, n_obj)
-            elif self.subproblems.n_outside:
-                reward = self.judge.offer_failed(&design, self.subproblems.rows, self.filled)
-            self.credit(&design, ticket, reward)
-        if self.nfev >= self.history.due[0]:
-            self.history.record(self.nfev)
-        if self.nfev >= self.review_due[0]:
-            with gil:
-                self.review()
-        return 0
-
-    cdef inline int credit(
-        self, const Design* design, const Ticket* ticket, double reward
-    ) except -1 nogil:
-        cdef int64_t* tally = self.history.tally
-        cdef int i
-        if ticket.operator != SAMPLED:
-            tally[ticket.operator] += 1
-            tally[self.history.n_operators + ticket.operator] += reward > 0.0
-            if ticket.operator < self.pool.count:
-                self.pool.credit(ticket, reward)
-        for i in range(self.n_proposers):
-            (<Proposer>self.asked[i]).observe(design, ticket, reward)
-        return 0
-
-    cdef int start(self) except -1:
-        """Sets the scales from the first population, and lets the archive see it."""
-        cdef int j
-        cdef Design design
-        self.supervisor.calibrate()
-        for j in range(self.subproblems.size):
-            design = self.subproblems.rows.at(j)
-            if design.violation < INFINITY:
-                design.violation = self.judge.violation_of(design.g)
-                self.subproblems.rows.violation[j] = design.violation
-                self.archive.offer(&design, True, self.n_obj)
-        self.review()
-        if self.warm_designs:
-            BestGain(self.subproblems, True).rearrange(self.warm_designs)
-        return 0
-
-    cdef int review(self) except -1:
-        self.review_due[0] = self.supervisor.review(self.nfev)
-        self.subproblems.rebuild()
-        return 0
-
-    cdef int loop(
-        self, Objective objective, Batch batch, int64_t pause, int64_t budget, double deadline
-    ) except -1 nogil:
-        cdef double* x
-        cdef Ticket* ticket
-        cdef int countdown = objective.clock_stride
-        cdef Py_ssize_t width = self.codec.width
-        while self.nfev < pause:
-            if batch.head == batch.tail:
-                batch.head = batch.tail = 0
-                while self.propose_one(batch.x + batch.tail * width, batch.ticket + batch.tail):
-                    batch.tail += 1
-                    if batch.tail == batch.size or batch.tail >= budget - self.nfev:
-                        break
-                if batch.tail == 0:
-                    return False
-            x, ticket = batch.x + batch.head * width, batch.ticket + batch.head
-            objective.evaluate(x, ticket.id, self.scratch, self.judge.given)
-            batch.head += 1
-            if self.n_obj == 2:
-                self.accept_one(x, ticket, True, 2)
-            else:
-                self.accept_one(x, ticket, True, self.n_obj)
-            countdown -= 1
-            if countdown == 0:
-                if mx_seconds() >= deadline:
-                    break
-                countdown = objective.clock_stride
-        return True
-
-    def run(self, Objective objective, Batch batch, int64_t pause, int64_t budget, double seconds):
-        """Searches until evaluation `pause`, or for `seconds`. False if no new design is left."""
-        cdef double deadline = mx_seconds() + seconds
-        cdef bint more
-        if (batch.X.shape[1], objective.n_var, objective.n_out) != (
-            self.codec.width, self.codec.n_var, self.judge.n_given
-        ):
-            raise ValueError("the batch or the objective does not fit this search")
-        self.check(batch.waiting()[1])
-        if isinstance(objective, PythonObjective):  # taking the GIL for each call would cost more
-            return bool(self.loop(objective, batch, pause, budget, deadline))
-        with nogil:
-            more = self.loop(objective, batch, pause, budget, deadline)
-        return more
-
-    def propose(self, int count):
-        """Up to `count` designs, padded, and their tickets."""
-        X, tickets = np.zeros((count, self.codec.width)), np.zeros(count, TICKET)
-        cdef double* x = <double*>address(X, np.float64, X.size)
-        cdef Ticket* ticket = <Ticket*>address(tickets, TICKET, count)
-        cdef Py_ssize_t made = 0
-        while made < count and self.propose_one(x + made * self.codec.width, ticket + made):
-            made += 1
-        return X[:made], tickets[:made]
-
-    def accept(self, X, tickets, values, bint counted=True):
-        """Takes each design's objectives and constraints, in order."""
-        cdef Py_ssize_t row, count = len(X), n_out = self.judge.n_given
-        cdef double* x = <double*>address(X, np.float64, count * self.codec.width)
-        cdef Ticket* ticket = <Ticket*>address(tickets, TICKET, count)
-        cdef double* given = <double*>address(values, np.float64, count * n_out)
-        self.check(tickets)
-        for row in range(count):
-            memcpy(self.judge.given, given + row * n_out, n_out * sizeof(double))
-            self.accept_one(x + row * self.codec.width, ticket + row, counted, self.n_obj)
-
-    def check(self, tickets):
-        """Refuses tickets that this engine cannot have issued."""
-        cdef Ticket* ticket = <Ticket*>address(tickets, TICKET, len(tickets))
-        cdef Py_ssize_t row
-        for row in range(len(tickets)):
-            if not (
-                0 <= ticket[row].id < self.issuer.issued
-                and 0 <= ticket[row].subproblem < self.subproblems.size
-                and SAMPLED <= ticket[row].operator < self.history.n_operators
-                and 0 <= ticket[row].ring < self.mating.n_rings
-            ):
-                raise ValueError(f"ticket {tickets[row]} is out of range")
-
-    def resume(self, int n_incumbents, bint recalibrate):
-        """Derives the caches again, after a checkpoint has filled the store."""
-        self.filled = min(max(n_incumbents, 0), self.subproblems.size)
-        self.subproblems.rebuild()
-        self.archive.rebuild()
-        self.pool.selection.rebuild()
-        if self.pool.window is not None:
-            self.pool.window.rebuild()
-        if recalibrate and self.filled == self.subproblems.size:
-            weights = self.judge.constraint_weights.copy()  # the saved violations are in these
-            self.supervisor.calibrate()
-            self.judge.constraint_weights[:] = weights
-            self.review()
-
-    def recall(self, Proposer proposer not None):
-        """Shows a proposer that starts afresh each design of the population and the archive."""
-        cdef Ticket ticket
-        cdef Design design
-        cdef Rows table
-        memset(&ticket, 0, sizeof(Ticket))
-        ticket.operator, shown = SAMPLED, set()
-        for table, rows in (
-            (self.subproblems.rows, range(self.filled)), (self.archive.rows, self.archive.members)
-        ):
-            for row in rows:
-                design = table.at(row)
-                if design.id not in shown:
-                    shown.add(design.id)
-                    ticket.id = design.id
-                    proposer.observe(&design, &ticket, 0.0)
+include "base/store.pxi"
+include "base/rows.pxi"
+include "base/objective.pxi"
+include "base/problems.pxi"
+include "base/point_sets.pxi"
+include "loop/codec.pxi"
+include "loop/repeats.pxi"
+include "loop/issuer.pxi"
+include "loop/judge.pxi"
+include "loop/subproblems.pxi"
+include "loop/archive.pxi"
+include "loop/history.pxi"
+include "loop/budget.pxi"
+include "loop/proposer.pxi"
+include "papers/window.pxi"
+include "papers/credit.pxi"
+include "papers/selection.pxi"
+include "papers/mating.pxi"
+include "papers/variation.pxi"
+include "papers/breeder.pxi"
+include "papers/allocation.pxi"
+include "papers/sieve.pxi"
+include "papers/replacement.pxi"
+include "papers/matching.pxi"
+include "papers/cma.pxi"
+include "loop/engine.pxi"

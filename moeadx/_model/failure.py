@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import pickle
 import sys
-import traceback
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -58,6 +57,8 @@ class Failure:
         forms, trace = None, ""
         if (error := self.error) is not None:
             if error.__traceback__ is not None:
+                import traceback
+
                 trace = "".join(traceback.format_exception(error))
             kind, text = type(error), self.reason.partition(": ")[2]
             tried: tuple[object, ...] = error, (kind, error.args, vars(error)), (kind, (text,), {})

@@ -22,7 +22,7 @@ class Field(NamedTuple):
     # Each is a column, and the cells there that let this variable be present. Those of the
     # variables that it depends on are among them.
     conditions: dict[int, list[float]]
-    filler: Floats  # its cells while it is absent, so that equal designs have equal rows
+    placeholder: Floats  # its cells while it is absent, so that equal designs have equal rows
 
     @property
     def labels(self) -> list[str]:
@@ -75,8 +75,8 @@ def read_fields(bounds: Mapping[Any, object]) -> list[Field]:
     fields, start = {}, 0
     for name, given in bounds.items():
         kind = _kind(name, given)
-        filler = kind.from_unit(np.full((1, kind.width), 0.5))[0]
-        fields[name] = Field(name, kind, slice(start, start + kind.width), {}, filler)
+        placeholder = kind.from_unit(np.full((1, kind.width), 0.5))[0]
+        fields[name] = Field(name, kind, slice(start, start + kind.width), {}, placeholder)
         start += kind.width
     checks.integer("the number of variables in bounds", start, 1, checks.MAX_VARIABLES)
     for field in dependency_order(list(fields.values())):

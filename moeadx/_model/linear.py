@@ -10,8 +10,8 @@ from scipy import sparse
 
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx._core.polytope import Polytope
-from moeadx._core.store import Store
+from moeadx._core.engine import Store
+from moeadx._core.kinds import Polytope
 
 from .lattice import solve_whole
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from moeadx._core import Floats
-from moeadx._core.objective import Objective, capsule_addresses
+from moeadx._core.engine import Objective, capsule_addresses
 
 SIGNATURE = "int (int, double *, int, double *, void *)"
 

@@ -148,7 +148,7 @@ class Variables:
 
     def _filled(self, rows: Floats) -> Floats:
         for field in self.conditional:
-            rows[~field.presence(rows), field.columns] = field.filler
+            rows[~field.presence(rows), field.columns] = field.placeholder
         return rows
 
     def designs(self, name: str, given: Any) -> Floats:
@@ -188,7 +188,7 @@ class Variables:
         names = dict.fromkeys(field.name for field in self.fields)
         for key in design:
             checks.choice(f"each name in {name}", key, names)
-        row = np.concatenate([field.filler for field in self.fields])
+        row = np.concatenate([field.placeholder for field in self.fields])
         for field in self._in_order:
             if field.is_in(row):
                 if field.name not in design:
@@ -208,7 +208,7 @@ class Variables:
             for j in np.flatnonzero(~self._fits(row)):
                 raise self._outside(self.columns[j], int(j), row[j])
             return row
-        row = np.concatenate([field.filler for field in self.fields])
+        row = np.concatenate([field.placeholder for field in self.fields])
         for field in self._in_order:
             if field.is_in(row):
                 parsed = [field.kind.parse(label, cells.get(label, "")) for label in field.labels]

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from moeadx._common.csv_writer import write_csv
 from moeadx._common.extras import require
 from moeadx._common.files import file_path
 from moeadx._core import Floats
@@ -110,6 +109,8 @@ class Designs:
         """Writes the columns of `to_dataframe`. It needs no pandas."""
         columns = self._table()
         rows = zip(*(column.values for column in columns), strict=True)
+        from moeadx._common.csv_writer import write_csv
+
         write_csv(file_path("path", path), [column.name for column in columns], rows)
 
     def __len__(self) -> int:

@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from moeadx._common import checks
+from moeadx._common import checks, front, scales
 from moeadx._common.files import file_path
 from moeadx._core import Floats
 from moeadx.problems import Problem
 
-from . import drawing, front
+from . import drawing
 from .designs import Design, Designs, Named
 from .history import History
 from .terms import Terms
@@ -125,7 +125,7 @@ class Result:
                 f"weights must be {n_obj} finite numbers of at least 0, not all 0; "
                 f"got {checks.shown(weights)}"
             )
-        scaled = front.normalized(self.F * self._terms.signs)
+        scaled = scales.normalized(self.F * self._terms.signs)
         return int(np.lexsort([scaled.sum(axis=1), (scaled * (w / w.max())).max(axis=1)])[0])
 
     def to_dataframe(self) -> DataFrame:

@@ -12,8 +12,7 @@ import numpy as np
 
 from moeadx._common import checks
 from moeadx._core import Floats, Tickets
-from moeadx._core.engine import Batch
-from moeadx._core.objective import Objective, PythonObjective
+from moeadx._core.engine import Objective, PythonObjective, Queue
 from moeadx._model.evaluation import Evaluation, Report
 from moeadx._model.failure import Failure
 from moeadx._model.outcome import Outcome
@@ -62,7 +61,7 @@ class Driver:
         self._search, self._means = search, means
         self._evaluation, self._workers = means.evaluation, means.workers
         self._ledger, self._monitor = means.ledger, means.monitor
-        self._batch = Batch(means.batch_size, *pending)  # proposed, and not yet handed out
+        self._batch = Queue(means.batch_size, *pending)  # proposed, and not yet handed out
         self._calls: deque[_Call] = deque()  # handed out, and not yet accepted
         self._running: dict[int, _Call] = {}
         self._keys = itertools.count()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import zlib
 from collections import deque
 from collections.abc import Iterable
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -24,6 +23,8 @@ from moeadx._search.start import new_search
 from . import failures
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from .log import Entry
 
 

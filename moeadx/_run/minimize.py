@@ -6,14 +6,14 @@ import contextlib
 import math
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from moeadx._common import checks
 from moeadx._common.files import lasting_path
 from moeadx._common.locks import sole_writer
-from moeadx._core.objective import Objective
+from moeadx._core.engine import Objective
 from moeadx._model import types
 from moeadx._model.adapters import adapt
 from moeadx._model.domain import Rules
@@ -32,6 +32,9 @@ from .hiring import open_workers
 from .ledger import Ledger, Paid
 from .monitor import Monitor
 from .session import Session, resume
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 EQ_TOL = 1e-4  # unless the caller or the problem states one
 

@@ -1,10 +1,11 @@
 """What happens between evaluations: limits, the callback, the progress bar and checkpoints."""
 
+from __future__ import annotations
+
 import math
 import time
 from collections.abc import Callable
-from pathlib import Path
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from moeadx._common import checks
 from moeadx._results.result import Result
@@ -14,6 +15,9 @@ from moeadx.problems import Problem
 
 from . import failures
 from .stopping import Hopeless, Patience, Rule
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 SAVE_EVERY = 0.5  # seconds, or SAVE_COST_RATIO times what a save takes if that is longer
 SAVE_COST_RATIO = 20

@@ -4,11 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from moeadx._core.archive import Archive
-from moeadx._core.issuer import Issuer
-from moeadx._core.judge import Judge
-from moeadx._core.store import Store
-from moeadx._core.subproblems import Subproblems
+from moeadx._core.engine import Allocation, Archive, Issuer, Judge, Store, Subproblems
 from moeadx._model.domain import Domain
 from moeadx._model.settings import Settings, Shape
 
@@ -26,3 +22,16 @@ class Parts(NamedTuple):
     judge: Judge
     subproblems: Subproblems
     archive: Archive
+    allocation: Allocation
+
+    @property
+    def hides_equalities(self) -> bool:
+        """Whether there are any but the declared linear ones, which the issuer keeps."""
+        linear = self.domain.constraints.linear
+        return self.shape.n_eq > sum(int((rows.low == rows.high).sum()) for rows in linear)
+
+    @property
+    def hides_inequalities(self) -> bool:
+        constraints = self.domain.constraints
+        has_functions = len(constraints) > len(constraints.linear)
+        return self.settings.n_ineq > 0 or (has_functions and self.shape.n_ineq > 0)

@@ -10,15 +10,16 @@ from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats, Tickets
-from moeadx._core.engine import Engine
-from moeadx._core.store import TICKET, Store
+from moeadx._core.engine import TICKET, Engine, Store
 from moeadx._model.domain import Domain, Rules
 from moeadx._model.outcome import Outcome, given_outcome
 from moeadx._model.settings import Settings, Shape
 
-from . import assembly, samples, sizing
-from .codec import build_issuer
-from .noise import resampling_among
+from . import sizing
+from .build import assembly
+from .build.codec import build_issuer
+from .noise import samples
+from .noise.resampling import resampling_among
 
 Proposals = tuple[Floats, Tickets]  # the designs are padded to the engine's width
 

@@ -5,19 +5,18 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from moeadx._common.front import stray_rate
 from moeadx._core import Floats
-from moeadx._core.engine import Engine
-from moeadx._core.rows import Rows
+from moeadx._core.engine import Engine, Rows
 from moeadx._model.settings import Shape
 from moeadx._results.designs import Designs
-from moeadx._results.front import stray_rate
 from moeadx._results.history import History
 from moeadx._results.result import Result
 from moeadx._results.terms import Terms
 from moeadx.problems import Problem
 
 from . import sizing
-from .noise import resampling_among
+from .noise.resampling import resampling_among
 from .search import Search
 
 

@@ -11,7 +11,7 @@ from moeadx._model.domain import Rules
 from moeadx._model.settings import Settings, Shape
 from moeadx._model.variables import Variables
 
-from . import sizing, surrogates
+from . import sizing
 from .proposers import build_proposers
 from .search import Search
 
@@ -22,13 +22,16 @@ VAST = 1e6
 
 def latin_hypercube(variables: Variables, rng: np.random.Generator, count: int) -> Floats:
     """`count` rows, with one in each of `count` equal slices of every variable's range."""
-    slices = rng.permuted(np.tile(np.arange(count), (variables.count, 1)), axis=1).T
-    return variables.from_unit((slices + rng.random(slices.shape)) / count)
+    from scipy.stats.qmc import LatinHypercube
+
+    # By `seed`, the one name that old SciPy has too; and as a number, or it would spawn from `rng`.
+    sampler = LatinHypercube(variables.count, seed=int(rng.integers(2**63)))
+    return variables.from_unit(sampler.random(count))
 
 
 def starting_rows(settings: Settings, rng: np.random.Generator, x0: Floats, n_given: int) -> Floats:
     """Rows to issue after the user's `n_given`. The rest of the first population is random."""
-    variables, count = settings.variables, surrogates.start_size(settings) - n_given
+    variables, count = settings.variables, sizing.model_start(settings) - n_given
     if len(x0) and settings.algorithm.local_search:
         sizes = np.maximum(np.abs(x0).max(axis=0), 1.0)
         vast = (variables.high - variables.low) / VAST > sizes

@@ -75,3 +75,7 @@ def get(algorithm: str | Algorithm, /, **options: Any) -> Algorithm:
         return algorithm.replace(**options) if options else algorithm
     name = algorithm.lower().replace("_", "-") if isinstance(algorithm, str) else algorithm
     return _NAMED[checks.choice("algorithm, unless an Algorithm,", name, _NAMED)](**options)
+
+
+def __dir__() -> list[str]:
+    return __all__

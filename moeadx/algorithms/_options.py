@@ -12,8 +12,7 @@ import numpy as np
 
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx._core.subproblems import KINDS
-from moeadx._core.variation import OPERATORS, OUT_OF_BOUNDS
+from moeadx._core.engine import OPERATORS, OUT_OF_BOUNDS, SCALARIZATIONS
 
 Operator = Callable[[Floats, Floats, "np.random.Generator"], Any]  # quoted: a slow import
 Check = Callable[[str, Any], Any]
@@ -77,7 +76,7 @@ class Algorithm:
 
     name: str = "custom"
 
-    scalarization: str = _option("tchebycheff", _one_of(*KINDS))
+    scalarization: str = _option("tchebycheff", _one_of(*SCALARIZATIONS))
     pbi_penalty: float = _option(5.0, _between(0, 1e6), scalarization=["pbi"])
     least_weight: float = _option(1e-4, _between(1e-12, 1))
     augmentation: float = _option(0.0, _between(0, 1))
@@ -215,7 +214,7 @@ class Algorithm:
         """A copy with other options. One that no chosen part reads is refused."""
         for option in options:
             checks.choice("each option", option, ["name", *_OPTIONS])
-        changed = dataclasses.replace(self, **options)
+        changed = with_options(self, options)
         for option in options:
             if option != "name" and not changed._uses(option):
                 parts = _OPTIONS[option].metadata["used_with"]
@@ -248,6 +247,14 @@ class Algorithm:
 
 
 _OPTIONS = {option.name: option for option in dataclasses.fields(Algorithm) if option.metadata}
+
+
+def with_options(algorithm: Algorithm, options: dict[str, Any]) -> Algorithm:
+    """Where CMA-ES is set up but off, as in `auto`, any option of it turns it on."""
+    is_dormant = algorithm.cma_groups is None and algorithm.cma_share is not None
+    if is_dormant and any(option.startswith("cma_") for option in options):
+        options = {"cma_groups": 1} | options
+    return dataclasses.replace(algorithm, **options)
 
 
 def count_of(value: int | float, size: int) -> int:

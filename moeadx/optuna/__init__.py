@@ -155,3 +155,7 @@ class Sampler(_optuna.samplers.BaseSampler):
 def _key(study: Study, trial: FrozenTrial) -> object:
     """Two studies may have one name, and so two trials one number."""
     return study.study_name, trial.number, trial.datetime_start
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -54,7 +54,7 @@ class Session:
                     trial.params[name], trial.distributions[name]
                 )
             elif complete:  # it had no use for the value
-                design[field.name] = field.kind.value(field.filler)
+                design[field.name] = field.kind.value(field.placeholder)
         try:
             return self._variables.public(self._variables.encode("trial", design)[None])[0]  # type: ignore[no-any-return]
         except ValueError:

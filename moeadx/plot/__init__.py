@@ -121,3 +121,7 @@ def box_plots(study: Study, indicator: str = "igd") -> list[Axes]:
     for ax in grid[count:]:
         ax.remove()
     return grid[:count]
+
+
+def __dir__() -> list[str]:
+    return __all__

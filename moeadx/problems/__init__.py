@@ -11,7 +11,7 @@ import numpy as np
 
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx._core.problems import BuiltIn
+from moeadx._core.engine import BuiltIn
 
 __all__ = ["Problem", "get", "names"]
 
@@ -153,3 +153,7 @@ def get(
         position_bias = _POSITION_BIAS.get(name)
     n_var = usual if n_var is None else n_var
     return Problem(name, n_var, n_obj, n_position, distance_bias, position_bias)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -152,3 +152,7 @@ def _as_they_end(
 def load(path: str | os.PathLike[str]) -> Study:
     """Opens a study's CSV file."""
     return Study(_file.read(file_path("path", path)))
+
+
+def __dir__() -> list[str]:
+    return __all__

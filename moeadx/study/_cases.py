@@ -13,10 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import moeadx
-from moeadx._common import checks
+from moeadx._common import checks, front, scales
 from moeadx._core import Floats
 from moeadx._model.kinds import Kind
-from moeadx._results import front
 from moeadx.algorithms._options import Algorithm, to_record
 from moeadx.problems import Problem
 
@@ -163,11 +162,11 @@ class Case:
         best = everything[front.nondominated(everything)]
         # Users' objectives come in any units, so the best front is scaled to span 0 to 1. Where
         # it has no extent, as with one objective, the runs' own spread is the unit.
-        spans = [front.extent(front.offsets(F)) for F in (best, everything)]
+        spans = [scales.extent(scales.offsets(F)) for F in (best, everything)]
         span = np.where(spans[0] > 0, *spans)
 
         def scaled(F: Floats) -> Floats:
-            return front.divided(F.reshape(-1, len(signs)) / 2 - best.min(axis=0) / 2, span)
+            return scales.divided(F.reshape(-1, len(signs)) / 2 - best.min(axis=0) / 2, span)
 
         point = np.full(len(signs), 1.1)
         if self.reference_point is not None:

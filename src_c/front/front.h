@@ -62,6 +62,21 @@ MX_INLINE int mx_front_plainly_covers(const mx_front *front, double x, double y)
     return front->n_indexed && y >= front->strip_bar[mx_strip(front, x)];
 }
 
+/* The additive epsilon by which `f` is ahead of `count` rows, with each objective in its unit. */
+MX_INLINE double mx_lead(const double *points, const int *rows, int count, int n_obj,
+                         const double *inverse_unit, const double *f)
+{
+    double least = MX_FAR;
+    for (int i = 0; i < count; i++) {
+        const double *member = points + (size_t)rows[i] * n_obj;
+        double lead = -MX_FAR;
+        for (int k = 0; k < n_obj; k++)
+            lead = mx_max((member[k] - f[k]) * inverse_unit[k], lead);
+        least = mx_min(lead, least);
+    }
+    return least;
+}
+
 /* Moves the members whose state is MX_DROPPED behind the others; returns how many stay. */
 enum { MX_KEPT, MX_DROPPED, MX_PINNED };
 int mx_front_sweep(mx_front *, int count);

@@ -9,6 +9,8 @@
 #define MAX_GREEDY 2000
 /* Further points add little volume, and choosing by volume would crowd them at the edges. */
 #define MAX_BY_VOLUME 128
+/* What being worse than a chosen member counts for, so that stragglers are not preferred. */
+#define BEHIND 0.25
 
 static void thin_to(mx_front *front, int count, int size)
 {
@@ -137,44 +139,44 @@ static void add_by_volume(mx_front *front, int count, int size)
     }
 }
 
-/* Lowers each member's shortfall to that of the newly chosen `member`. */
-static void stand_in(const mx_front *front, int count, int member, const double *bonus,
-                     double *shortfall)
+void mx_add_farthest(const double *points, const int *rows, int count, int n_dim,
+                     const double *bonus, double behind, double *gaps, int *chosen, int n_given,
+                     int size)
 {
-    const double *q = mx_member(front, member);
-    for (int i = 0; i < count; i++) {
-        const double *p = mx_member(front, i);
-        double squares = 0.0;
-        for (int k = 0; k < front->n_obj; k++) {
-            double apart = mx_max(q[k] - p[k], 0.25 * (p[k] - q[k]));
-            squares += apart * apart;
+    for (int found = 0; found < size; found++) {
+        if (found >= n_given) {
+            chosen[found] = 0;
+            for (int i = 1; i < count; i++)
+                chosen[found] = gaps[i] > gaps[chosen[found]] ? i : chosen[found];
         }
-        double factor = bonus[front->order[i]];
-        shortfall[i] = mx_min(squares * factor * factor, shortfall[i]);
+        const double *q = points + (size_t)rows[chosen[found]] * n_dim;
+        for (int i = 0; i < count; i++) {
+            const double *p = points + (size_t)rows[i] * n_dim;
+            double squares = 0.0, factor = bonus[rows[i]];
+            for (int k = 0; k < n_dim; k++) {
+                double apart = mx_max(q[k] - p[k], behind * (p[k] - q[k]));
+                squares += apart * apart;
+            }
+            gaps[i] = mx_min(squares * factor * factor, gaps[i]);
+        }
+        gaps[chosen[found]] = -1.0;
     }
-    shortfall[member] = -1.0;
 }
 
-/* Keep adding the member that is furthest from all chosen ones. Where the member is the worse of
- * two, the distance counts for less, so that stragglers are not preferred. */
-static void add_by_shortfall(mx_front *front, int count, int size, const double *bonus)
+static void add_by_distance(mx_front *front, int count, int size, const double *bonus)
 {
-    double *shortfall = front->columns;
-    int found = 0;
+    double *gaps = front->columns;
+    int *chosen = front->cover, found = 0;
     for (int i = 0; i < count; i++) {
-        shortfall[i] = INFINITY;
-        found += front->state[i] == MX_PINNED;
-    }
-    for (int i = 0; i < count && found < size; i++)
+        gaps[i] = INFINITY;
         if (front->state[i] == MX_PINNED)
-            stand_in(front, count, i, bonus, shortfall);
-    for (; found < size; found++) {
-        int worst = 0;
-        for (int i = 1; i < count; i++)
-            worst = shortfall[i] > shortfall[worst] ? i : worst;
-        front->state[worst] = MX_PINNED;
-        stand_in(front, count, worst, bonus, shortfall);
+            chosen[found++] = i;
     }
+    if (found < size)
+        mx_add_farthest(front->points, front->order, count, front->n_obj, bonus, BEHIND, gaps,
+                        chosen, found, size);
+    for (; found < size; found++)
+        front->state[chosen[found]] = MX_PINNED;
 }
 
 void mx_front_choose(mx_front *front, int count, int size, const double *bonus)
@@ -188,7 +190,7 @@ void mx_front_choose(mx_front *front, int count, int size, const double *bonus)
         mx_front_pin_extremes(front, count);
         if (front->n_obj == 3)
             add_by_volume(front, count, size < MAX_BY_VOLUME ? size : MAX_BY_VOLUME);
-        add_by_shortfall(front, count, size, bonus);
+        add_by_distance(front, count, size, bonus);
     }
     for (int i = 0; i < count; i++)
         front->state[i] = front->state[i] == MX_PINNED ? MX_KEPT : MX_DROPPED;

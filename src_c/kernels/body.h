@@ -32,6 +32,11 @@ MX_INLINE vec score(mx_scalarizer s, const vec *offsets, const int *list, ptrdif
 
 /* Runs `statement` with the scalarizer `s`, whose kind and size are constants in the common
  * cases, so that the compiler unrolls `score`. */
+#ifdef MX_GENERAL_ONLY
+#define SPECIALIZE(source, statement) \
+    mx_scalarizer s = *(source);      \
+    statement
+#else
 #define SPECIALIZE(source, statement)                                       \
     do {                                                                    \
         mx_scalarizer s = *(source);                                        \
@@ -54,6 +59,7 @@ MX_INLINE vec score(mx_scalarizer s, const vec *offsets, const int *list, ptrdif
             statement;                                                      \
         }                                                                   \
     } while (0)
+#endif
 
 MX_INLINE void splat_all(const double *values, int count, vec *out)
 {

@@ -88,17 +88,28 @@ typedef struct {
 /* The targets that this CPU can run, fastest first; NULL past the last. */
 const mx_kernels *mx_target(int position);
 
-MX_INLINE void mx_offsets(const mx_frame *frame, const double *f, int n_obj,
-                          double *restrict offsets)
+MX_INLINE void mx_offsets_from(double lowest, const mx_frame *frame, const double *f, int n_obj,
+                               double *restrict offsets)
 {
     double sum = 0.0;
     for (int k = 0; k < n_obj; k++) {
-        offsets[k] = mx_clip((f[k] - frame->ideal[k]) * frame->inverse_scale[k], 0.0, MX_FAR);
+        offsets[k] = mx_clip((f[k] - frame->ideal[k]) * frame->inverse_scale[k], lowest, MX_FAR);
         sum += offsets[k];
     }
     if (frame->augmentation > 0.0)
         for (int k = 0; k < n_obj; k++)
             offsets[k] += frame->augmentation * sum;
+}
+
+MX_INLINE void mx_offsets(const mx_frame *frame, const double *f, int n_obj, double *offsets)
+{
+    mx_offsets_from(0.0, frame, f, n_obj, offsets);
+}
+
+/* For predictions and trial steps, which may lie beyond the ideal point. */
+MX_INLINE void mx_signed_offsets(const mx_frame *frame, const double *f, int n_obj, double *offsets)
+{
+    mx_offsets_from(-MX_FAR, frame, f, n_obj, offsets);
 }
 
 #endif

@@ -51,7 +51,8 @@ MX_INLINE double mx_row_value(const mx_system *system, int i, const double *x, d
 }
 
 /* Replaces x by the nearest point of the set, and returns whether it found one. Rows should have
- * about unit length. `factors` is scratch for the square of mx_most_active. */
+ * about unit length. `factors` is scratch for the square of mx_most_active. The system's
+ * `reals` then begin with each row's Lagrange multiplier, positive at its ceiling. */
 int mx_project(const mx_system *system, const double *low, const double *high, double *factors,
                double *x);
 

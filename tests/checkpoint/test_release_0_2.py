@@ -14,8 +14,6 @@ from helpers import dominated, recording
 from moeadx import Optimizer
 from moeadx._cli import main
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*would have no effect")
-
 
 @pytest.fixture(autouse=True)
 def expected(tmp_path, monkeypatch):

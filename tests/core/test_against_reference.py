@@ -13,7 +13,7 @@ from bench.reference import PAPERS, Reference, auto, bandits, variation
 from bench.reference.cma import Model
 from moeadx import algorithms
 from moeadx._common.simplex import uniform
-from moeadx._search.cma import SHARE_WAIT
+from moeadx._search.build.cma import SHARE_WAIT
 
 SIZE = 30
 # Without a limit on replacement, nothing random happens once a child is made.
@@ -63,7 +63,7 @@ class Lockstep:
     def tell(self, ticket):
         x, f = self.batch.X[0].tolist(), self.problem(self.batch.X[0]).tolist()
         self.optimizer.tell(self.batch.ids, f)
-        ring = int(ticket["ring"]) if ticket["local"] else None
+        ring = int(ticket["ring"]) if ticket["scope"] else None
         reward = self.reference.replace(x, f, self.reference.pool(ticket["subproblem"], ring))
         if (operator := int(ticket["operator"])) < len(self.reference.a.operators):
             self.reference.learn(bandits.Entry(operator, reward, ring, ticket["scale"]))
@@ -78,7 +78,7 @@ def follow_bandit(name, mistake=None, **options):
         expected = None if step.reference.untried else step.reference.choose_operator()
         (ticket,) = step.ask()
         assert expected in (None, ticket["operator"])
-        assert not ticket["local"] or ticket["ring"] == step.reference.choose_ring(
+        assert not ticket["scope"] or ticket["ring"] == step.reference.choose_ring(
             ticket["operator"]
         )
         step.tell(ticket)
@@ -160,21 +160,11 @@ def test_gain_selection_follows_the_rewards():
     assert stats.chisquare(counts).pvalue < 1e-6
 
 
-@pytest.mark.parametrize("gains", [(0.1, 1e-3), (0.1, 0.05), (0.01, 0.1)], ids=str)
-def test_cma_gets_the_share_that_its_gains_earn(gains):
-    """`gains` are those of the other operators and its own, when its wait ends."""
-    step = Lockstep("gra", "ZDT1", n_var=2, cma_groups=1, cma_share=0.1)
+def test_cma_with_a_share_waits_and_then_buys_whole_generations():
+    step = Lockstep("gra", "ZDT1", n_var=2, cma_groups=1, cma_share=0.6)
     assert not step.ask(2 * SHARE_WAIT - SIZE)["operator"].any()  # and they stay untold
-    step.arrays["cma.quality"][:] = gains = list(gains)
-    earned = spent = 0
-    for _ in range(300):
-        earned += auto.cma_share(gains[1], gains[0], 0.1)
-        (ticket,) = step.ask()
-        own = ticket["operator"]
-        spent += own
-        assert -1e-9 <= earned - spent < 2 * Model(0, [0, 0]).size  # it buys whole generations
-        gains[own] = auto.mean_gain(gains[own], step.tell(ticket), 0.003)
-    np.testing.assert_allclose(step.arrays["cma.quality"], gains)
+    spent = step.ask(600)["operator"].cumsum()
+    assert np.abs(spent - 0.6 * np.arange(600)).max() <= Model(0, [0, 0]).size
 
 
 def assert_same_counts(ours, theirs):
@@ -219,10 +209,10 @@ def likeness_of_children(options, mistake=None):
     """The least p-value over a few measures of the step from parent to child."""
     step = Lockstep("de", mistake=mistake, neighbors=10, **options)
     tickets = step.ask(150 * SIZE)
-    assert tickets["local"].mean() == pytest.approx(0.9, abs=0.02)
+    assert tickets["scope"].mean() == pytest.approx(0.9, abs=0.02)
     scale = step.reference.a.f
     theirs = [
-        step.reference.vary(t["subproblem"], 0, 0 if t["local"] else None, scale) for t in tickets
+        step.reference.vary(t["subproblem"], 0, 0 if t["scope"] else None, scale) for t in tickets
     ]
     parents = np.array(step.reference.X)[tickets["subproblem"]]
     ours, theirs = ((X - parents).round(10) for X in (step.batch.X, np.array(theirs)))

@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from bench.parts import drivers
 from bench.reference import bandits, decomposition
 from moeadx._common import simplex
-from moeadx._core import credit, matching, probes, replacement
-from moeadx._core.store import Store
-from moeadx._core.subproblems import KINDS, Subproblems
-from moeadx._core.window import Window
+from moeadx._core import engine
+from moeadx._core.engine import SCALARIZATIONS, Store, Subproblems, Window
 
 
 def new_store(seed=0):
@@ -38,7 +37,7 @@ def reference_windows(size, operators, rings, rewards):
 @pytest.mark.parametrize("size", [1, 7, 150])
 def test_window_sums_never_drift(size):
     data = entries(5000)
-    sums = probes.push(Window(new_store(), size, 4, 3), None, *data)
+    sums = drivers().push(Window(new_store(), size, 4, 3), None, *data)
     expected = [
         list(map(math.fsum, bandits.rewards_by_operator(window, 4)))
         for window in reference_windows(size, *data)
@@ -49,56 +48,58 @@ def test_window_sums_never_drift(size):
 def test_rank_decay_credit_on_a_worked_example():
     window = Window(new_store(), 3, 3, 1)
     operators, rewards = np.array([2, 0, 1, 1], np.int32), np.array([9.0, 0.5, 1.0, 1.0])
-    shares = probes.push(window, credit.RankDecay(window, 0.5), operators, 0 * operators, rewards)
+    shares = drivers().push(
+        window, engine.RankDecay(window, 0.5), operators, 0 * operators, rewards
+    )
     # The 9 has left. Rewards 0.5, 2 and 0 decay to 0.25, 2 and 0.
     np.testing.assert_allclose(shares[-1], [1 / 9, 8 / 9, 0])
 
 
 @pytest.mark.parametrize("decay", [1.0, 0.5, 0.0])
-@pytest.mark.parametrize("kind", [credit.RankDecay, credit.SumOfRanks])
+@pytest.mark.parametrize("kind", [engine.RankDecay, engine.SumOfRanks])
 def test_credit(kind, decay):
     data, window = entries(2000), Window(new_store(), 50, 4, 3)
     expected = [
         bandits.sum_of_ranks_credit(w, 4, decay)
-        if kind is credit.SumOfRanks
+        if kind is engine.SumOfRanks
         else bandits.rank_decay_credit(bandits.rewards_by_operator(w, 4), decay)
         for w in reference_windows(50, *data)
     ]
-    np.testing.assert_array_equal(probes.push(window, kind(window, decay), *data), expected)
+    np.testing.assert_array_equal(drivers().push(window, kind(window, decay), *data), expected)
 
 
 @pytest.mark.parametrize("success", [0.1, 0.5])
 def test_trimmed_credit_of_operators_and_rings(success):
     data, window = entries(1500, success), Window(new_store(), 400, 4, 3)
-    trimmed = credit.Trimmed(window, 0.05)
+    trimmed = engine.Trimmed(window, 0.05)
     for step, w in enumerate(reference_windows(400, *data)):
-        shares = probes.push(window, trimmed, *(column[step : step + 1] for column in data))
+        shares = drivers().push(window, trimmed, *(column[step : step + 1] for column in data))
         assert shares[0].tolist() == bandits.trimmed_credit(bandits.rewards_by_operator(w, 4))
         expected = bandits.trimmed_credit(bandits.rewards_by_ring(w, 1, 3))
-        assert probes.ring_credit(trimmed, 1) == expected
+        assert drivers().ring_credit(trimmed, 1) == expected
 
 
 def populated(kind, size, n_obj, seed=0):
     store, weights = new_store(seed), simplex.uniform(size, n_obj)
     subproblems = Subproblems(store, weights, 4, 0, kind, 1e-4, 5.0)
     F = np.random.default_rng(1).random((size, n_obj))
-    probes.populate(subproblems, F)
+    drivers().populate(subproblems, F)
     return store, subproblems, weights.tolist(), F
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 7])
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SCALARIZATIONS)
 def test_scalarizing(kind, n_obj, target):
     _, subproblems, weights, F = populated(kind, 37, n_obj)
     ideal = F.min(axis=0)
     expected = [[decomposition.scalarize(kind, f, w, ideal, 1e-4) for w in weights] for f in F]
-    np.testing.assert_array_equal(probes.score(subproblems, F), expected)
+    np.testing.assert_array_equal(drivers().score(subproblems, F), expected)
 
 
 def test_tchebycheff_on_a_worked_example():
     subproblems = Subproblems(new_store(), np.array([[0.25, 0.75]] * 2), 4, 0, "tchebycheff", 1e-4)
-    probes.populate(subproblems, np.array([[1.0, 9.0], [7.0, 2.0]]))
-    assert probes.score(subproblems, np.array([[9.0, 4.0], [2.0, 6.0]]))[:, 0].tolist() == [2, 3]
+    drivers().populate(subproblems, np.array([[1.0, 9.0], [7.0, 2.0]]))
+    assert drivers().score(subproblems, np.array([[9.0, 4.0], [2.0, 6.0]]))[:, 0].tolist() == [2, 3]
 
 
 def gains(kind, weights, F, ideal, f):
@@ -109,14 +110,10 @@ def gains(kind, weights, F, ideal, f):
 
 
 @pytest.mark.parametrize("best_gain", [False, True])
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SCALARIZATIONS)
 def test_replacement(kind, best_gain, target):
     _, subproblems, weights, F = populated(kind, 53, 3)
-    part = (
-        replacement.BestGain(subproblems, True)
-        if best_gain
-        else replacement.Replacement(subproblems, 99)
-    )
+    part = engine.BestGain(subproblems, True) if best_gain else engine.Replacement(subproblems, 99)
     rng, ideal = np.random.default_rng(2), F.min(axis=0)
     for f in rng.random((200, 3)) - np.linspace(0, 0.2, 200)[:, None]:
         pool, ideal = rng.permutation(53)[:22], np.minimum(ideal, f)
@@ -125,7 +122,7 @@ def test_replacement(kind, best_gain, target):
             expected = decomposition.best_gain_replacement(range(53), gain)
         else:
             expected = decomposition.limited_replacement(pool.tolist(), gain, 99, random.Random(0))
-        reward = probes.offer(part, f[None], pool[None])[0]
+        reward = drivers().offer(part, f[None], pool[None])[0]
         F[list(expected)] = f
         np.testing.assert_array_equal(subproblems.rows.F, F)
         assert reward == pytest.approx(sum(expected.values()), rel=1e-14)
@@ -134,12 +131,12 @@ def test_replacement(kind, best_gain, target):
 @pytest.mark.parametrize("counts_comparisons", [False, True])
 def test_limited_replacement_has_the_distribution_of_a_shuffled_walk(counts_comparisons):
     _, subproblems, weights, F = populated("tchebycheff", 8, 2)
-    kind = replacement.LimitedComparisons if counts_comparisons else replacement.Replacement
+    kind = engine.LimitedComparisons if counts_comparisons else engine.Replacement
     part, f, rng = kind(subproblems, 2), np.array([0.5, 0.5]), random.Random(0)
     gain, ours, theirs = gains("tchebycheff", weights, F, F.min(axis=0), f), Counter(), Counter()
     for _ in range(3000):
-        probes.populate(subproblems, F)
-        probes.offer(part, f[None], np.arange(8)[None])
+        drivers().populate(subproblems, F)
+        drivers().offer(part, f[None], np.arange(8)[None])
         ours[frozenset(np.flatnonzero(subproblems.rows.F[:, 0] == 0.5).tolist())] += 1
         pool = rng.sample(range(8), 2 if counts_comparisons else 8)
         theirs[frozenset(decomposition.limited_replacement(pool, gain, 2, rng))] += 1
@@ -151,7 +148,7 @@ def test_limited_replacement_has_the_distribution_of_a_shuffled_walk(counts_comp
 def test_stable_matching_is_that_of_deferred_acceptance(n_obj, target):
     _, subproblems, weights, F = populated("tchebycheff-divide", 30, n_obj)
     children = np.random.default_rng(3).random((10, n_obj))
-    probes.offer(matching.StableMatching(subproblems, 10), children, np.zeros((10, 1), int))
+    drivers().offer(engine.StableMatching(subproblems, 10), children, np.zeros((10, 1), int))
     everyone = np.vstack([F, children])
     ideal, scaled = (
         everyone.min(axis=0),

@@ -5,11 +5,11 @@ import pytest
 from scipy import integrate, stats
 
 import moeadx
+from bench.parts import drivers
 from moeadx import algorithms
 from moeadx._common import simplex
-from moeadx._core import probes, replacement
-from moeadx._core.store import Store
-from moeadx._core.subproblems import Subproblems
+from moeadx._core import engine
+from moeadx._core.engine import Store, Subproblems
 
 
 @pytest.mark.parametrize("size, n_obj", [(100, 2), (1500, 2), (200, 3), (130, 6)])
@@ -18,8 +18,8 @@ def test_sieves_find_the_incumbent_that_gains_most(size, n_obj):
     store = Store(np.arange(1, 5, dtype=np.uint64))
     subproblems = Subproblems(store, weights, 4, 0, "tchebycheff-divide", 1e-6)
     F = 10 ** rng.uniform(-1, 1, (size, n_obj))
-    probes.populate(subproblems, F)
-    part, ideal, replaced = replacement.BestGain(subproblems, True), F.min(axis=0), 0
+    drivers().populate(subproblems, F)
+    part, ideal, replaced = engine.BestGain(subproblems, True), F.min(axis=0), 0
     weights = np.where(weights > 0, weights, 1e-6)
     for f in 10 ** rng.uniform(-1.01, 1, (1500, n_obj)):
         ideal = np.minimum(ideal, f)
@@ -27,7 +27,7 @@ def test_sieves_find_the_incumbent_that_gains_most(size, n_obj):
             shares = ((f - ideal) / weights).max(axis=1) / ((F - ideal) / weights).max(axis=1)
         if np.nanmin(shares) < 1:
             F[np.nanargmin(shares)], replaced = f, replaced + 1
-        probes.offer(part, f[None], np.zeros((1, 1), int))
+        drivers().offer(part, f[None], np.zeros((1, 1), int))
     np.testing.assert_array_equal(subproblems.rows.F, F)
     assert replaced > 100
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from resaving import CSV_PIECES, RESAVED, damaged, german
 
-from moeadx import Choice, Integer, Real
+from moeadx import Choice, Integer, Real, minimize
 from moeadx._common import csv_reader, csv_writer
 from moeadx._model.settings import Settings
 from moeadx._run.log import Log
@@ -163,9 +163,17 @@ def test_rows_that_are_unmeasured_failed_or_outside_the_bounds(path):
     ],
 )
 def test_a_refusal_names_the_cause_and_changes_nothing(path, content, message):
+    path.write_bytes(raw := content.encode() if isinstance(content, str) else content)
     with pytest.raises(ValueError, match=message):
-        known(path, content)
-    assert path.read_bytes() == (content.encode() if isinstance(content, str) else content)
+        minimize(
+            lambda design: {"mass": 1.0, "stress": 2.0},
+            {field.name: field.kind for field in SETTINGS.variables.fields},
+            objectives={"mass": "min"},
+            limits={"stress": (None, 250)},
+            max_evals=20,
+            log=path,
+        )
+    assert path.read_bytes() == raw and list(path.parent.iterdir()) == [path]
 
 
 def test_a_kill_at_any_byte_loses_only_the_unfinished_row(path):

@@ -30,7 +30,7 @@ def test_every_algorithm_finds_the_front(algorithm):
     assert (np.diff(result.F[:, 0]) > 0).all()
     assert (result.F.min(axis=0) == two_bowls_rows(np.array(fun.calls)).min(axis=0)).all()
     drawn = result.history.nfev[-1] - result.history.usage.sum()
-    assert drawn == 20 or (algorithm == "frugal" and drawn < 20)  # models start sooner
+    assert drawn == 20 or (algorithm in ("auto", "frugal") and drawn < 20)  # models start sooner
 
 
 def test_seeds_decide_the_run_and_global_state_is_left_alone():
@@ -353,7 +353,9 @@ def like_native(x):
 def test_ctypes_and_low_level_callables(algorithm):
     from scipy import LowLevelCallable
 
-    options = {"n_obj": 2, "algorithm": algorithm}
+    # A native function gets no models from `auto`, and neither does a budget this large.
+    options = {"n_obj": 2, "algorithm": algorithm, "callback": lambda result: result.nfev >= 300}
+    options["max_evals"] = 20_000
     for fun in NATIVE(native_bowls), LowLevelCallable(NATIVE(native_bowls)):
         assert_same(solve(fun, **options), solve(like_native, **options))
 

@@ -53,17 +53,20 @@ def test_processes_run_closures_and_agree_by_default(loky):
     assert_same(solve(closure(), workers=3, max_evals=300), solve(workers=1, max_evals=300))
 
 
-def test_a_large_objective_is_sent_once_to_each_worker(loky):
-    sent = []
+def test_a_large_objective_is_sent_once_to_each_worker(loky, tmp_path):
+    def arrive(ballast):
+        with open(tmp_path / "arrivals", "a") as file:
+            print(os.getpid(), file=file)
+        return ballast
 
     class Ballast:
         def __reduce__(self):
-            sent.append(1)
-            return bytes, (bytes(10_000_000),)
+            return arrive, (bytes(10_000_000),)
 
     bowls = closure()
     solve(lambda x, ballast: bowls(x), args=(Ballast(),), workers=2, max_evals=200)
-    assert 1 <= len(sent) <= 2
+    arrivals = (tmp_path / "arrivals").read_text().split()
+    assert 1 <= len(arrivals) == len(set(arrivals) - {str(os.getpid())}) <= 2
 
 
 def test_all_workers_stay_busy(loky, tmp_path):

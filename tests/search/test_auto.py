@@ -70,7 +70,11 @@ def test_one_objective_with_many_basins():
         """The deepest is neither the widest nor in the middle."""
         return min(0.05 * (x + 2) @ (x + 2), (x - 3) @ (x - 3) - 1)
 
-    assert all(run(wells, [(-5, 5)] * 2, 3000, rng).F[0, 0] < -0.999 for rng in range(3))
+    def found(**algorithm):
+        runs = (run(wells, [(-5, 5)] * 2, 3000, rng, algorithm) for rng in range(30))
+        return np.mean([result.F[0, 0] < -0.999 for result in runs])
+
+    assert found() > 0.5 > found(local_search=False)
 
 
 @pytest.mark.parametrize("coupling", [0.0, 0.45])
@@ -111,15 +115,20 @@ def test_local_search_goes_on_beside_failures_and_whole_numbers():
     assert result.F[0, 0] < 1e-10 and all(x[2] == round(x[2]) for x in recorded.calls)
 
 
-def test_local_search_takes_outcomes_in_any_order_and_gives_up_lost_ones():
-    optimizer = moeadx.Optimizer(BOUNDS, algorithm=WITHOUT_MODELS, pop_size=12, rng=1)
-    for turn in range(100):
-        batch = optimizer.ask(60)
-        if turn != 1:  # the first probes are never told
-            optimizer.tell(batch.ids[::-1], np.column_stack(two_bowls(batch.X[::-1].T)))
-        if turn == 50:
-            assert share(optimizer.result(), "descent") == 0
-    assert share(optimizer.result(), "descent") > 0
+@pytest.mark.parametrize("lost", [0, 1], ids=["a probe", "a trial"])
+def test_local_search_takes_outcomes_in_any_order_and_outlives_lost_ones(lost):
+    optimizer = moeadx.Optimizer(BOUNDS, n_obj=2, algorithm=WITHOUT_MODELS, pop_size=12, rng=1)
+    descent, scopes = optimizer._search.engine.operators.index("descent"), []
+    for _ in range(40):
+        batch = optimizer.ask(30)
+        tickets = optimizer._pending.look_up(batch.ids)[1]
+        rows = np.arange(30)[::-1]
+        for row in np.flatnonzero(tickets["operator"] == descent):
+            scopes.append(tickets["scope"][row])
+            if scopes[-1] == 3 - lost and scopes.count(3 - lost) == 1:
+                rows = rows[rows != row]
+        optimizer.tell(batch.ids[rows], np.column_stack(two_bowls(batch.X[rows].T)))
+    assert len(optimizer.pending()) == 1 and scopes.count(2) > 5
 
 
 def test_the_filler_makes_a_dense_front_from_a_small_population():
@@ -127,10 +136,10 @@ def test_the_filler_makes_a_dense_front_from_a_small_population():
         return two_bowls([x[0], np.linalg.norm(x[1:])])
 
     def missing(**algorithm):
-        result = run(bowls, [(-2, 2)] * 6, 3000, pop_size=12, algorithm=algorithm)
-        return 1 - volume(result.archive.F, np.column_stack([T**2, (1 - T) ** 2]))
+        runs = [run(bowls, [(-2, 2)] * 6, 3000, rng, algorithm, pop_size=12) for rng in range(9)]
+        return 1 - np.median([volume(one.archive.F, np.c_[T**2, (1 - T) ** 2]) for one in runs])
 
-    assert missing() < min(0.75 * missing(fill_front=False), 3e-3)
+    assert missing() < min(0.9 * missing(fill_front=False), 1.5e-3)
 
 
 def test_no_stall_among_many_local_fronts():
@@ -168,19 +177,27 @@ def test_the_front_is_larger_than_a_small_population_unless_that_is_given():
     assert (len(free.population.F), len(free.F), len(given.F)) == (12, 100, 12)
 
 
-@pytest.mark.parametrize("size", [5, 13, 50, 170, 333])
-def test_a_run_resumes_bit_for_bit_within_a_descent(size, tmp_path):
-    def finish(**options):
-        return run(get("UF2", n_var=6), None, 500, **options)
+@pytest.mark.parametrize("batch_size", [1, 4])
+def test_a_run_resumes_bit_for_bit_in_every_phase_of_a_descent(batch_size, tmp_path):
+    problem, phases = get("UF2", n_var=6), set()
+    unbroken, resumed = (
+        moeadx.Optimizer(problem.bounds, n_obj=2, pop_size=12, rng=1) for _ in range(2)
+    )
+    while unbroken.nfev < 140:
+        batches = [one.ask(batch_size) for one in (unbroken, resumed)]
+        resumed.save(tmp_path / "state")
+        resumed = moeadx.Optimizer.load(tmp_path / "state")
+        phases.add(resumed._search.store.arrays["descent.progress"][0])
+        for one, batch in zip((unbroken, resumed), batches, strict=True):
+            one.tell(batch.ids, problem(batch.X))
+    assert_same(unbroken.result(), resumed.result())
+    assert len(phases) >= 3
 
-    with pytest.raises(KeyboardInterrupt):
-        finish(checkpoint=tmp_path / "run", callback=lambda result: interrupt(result, 60 + size))
-    assert_same(finish(checkpoint=tmp_path / "run"), finish())
 
-
-def interrupt(result, nfev):
-    if result.nfev >= nfev:
-        raise KeyboardInterrupt
+def test_an_option_of_cma_es_turns_it_on():
+    assert auto().cma_groups is None and auto(cma_groups=None) == auto()
+    assert auto(cma_sigma=0.2) == auto(name="own").replace(cma_share=0.1) == auto(cma_groups=1)
+    assert share(run(two_bowls, BOUNDS, 3000, algorithm={"cma_share": 0.3}), "cma") > 0.15
 
 
 def test_an_option_that_auto_once_read_is_only_warned_of():
@@ -203,7 +220,10 @@ def test_an_option_that_auto_once_read_is_only_warned_of():
     ids=str,
 )
 def test_the_new_parts_mix_with_the_old(options):
-    assert bowls_igd(run(two_bowls, BOUNDS, 1500, algorithm=options).F) < 0.05
+    result = run(two_bowls, BOUNDS, 1500, algorithm=options)
+    assert bowls_igd(result.F) < (0.022 if "archive" in options else 0.012)  # at random, 0.03
+    assert (share(result, "descent") > 0.02) == (options.get("scalarization") != "pbi")
+    assert (share(result, "fill") > 0.02) == options.get("archive", True)
 
 
 def test_a_latin_hypercube_has_one_row_in_each_slice():

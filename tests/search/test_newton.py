@@ -75,6 +75,7 @@ def test_an_equality_of_integers():
         max_evals=3000,
     )
     assert len(result.X) > 10 and (result.X @ sizes == 1000).all()
+    assert result.history.successes[:, result.history.operators.index("newton/step")].any()
 
 
 @pytest.mark.parametrize("h", [lambda x: 1.0, lambda x: x @ x + 1, lambda x: 1e308 * np.sin(x[0])])
@@ -103,13 +104,13 @@ def test_the_push_goes_on_while_it_gains(monkeypatch):
         return np.c_[X[:, 0], 1 - X[:, 0]] + 100 * height[:, None], (height - 0.002) * (1 - height)
 
     def crossings():
-        options = {"n_ineq": 1, "batched": True, "max_evals": 10_000}
+        options = {"n_ineq": 1, "batched": True, "max_evals": 2000}
         options["algorithm"] = auto(local_search=False)
         runs = [solve(fun, [(0, 1)] * 20, rng=seed, **options) for seed in range(3)]
         return sum(run.F.max() < 2 for run in runs)
 
     assert crossings() >= 2
-    monkeypatch.setattr("moeadx._search.relaxation.REAL_GAIN", np.inf)
+    monkeypatch.setattr("moeadx._search.review.relaxation.REAL_GAIN", np.inf)
     assert crossings() <= 1
 
 
@@ -133,6 +134,8 @@ def test_corrections_resume_exactly(tmp_path):
     problem, options = (on_a_sphere, [(-2, 2)] * 5), {"n_eq": 1, "max_evals": 900, "batch_size": 7}
     resumed = stopped_and_resumed(tmp_path / "run", 300, *problem, **options)
     assert_same(resumed, solve(*problem, **options))
+    steps = resumed.history.usage[:, resumed.history.operators.index("newton/step")]
+    assert steps[resumed.history.nfev < 300].any() and steps[resumed.history.nfev > 330].any()
 
 
 CENTRE = np.linspace(0.2, 0.8, 8)
@@ -151,11 +154,10 @@ def in_a_ball(n_obj, missing):
 @pytest.mark.parametrize(("n_obj", "missing"), [(2, [np.nan] * 2), (2, None), (3, None), (1, None)])
 @pytest.mark.parametrize("batch_size", [1, 10])
 def test_constraints_lead_where_objectives_are_missing(n_obj, missing, batch_size):
-    result = solve(
-        in_a_ball(n_obj, missing), [(0, 1)] * 8, n_ineq=1, max_evals=2000, batch_size=batch_size
-    )
-    assert result.success and result.nfev == 2000 and result.F.shape[1] == n_obj
-    assert (result.F.min(axis=0) < CENTRE[:n_obj] - 0.12).all()
+    options = {"n_ineq": 1, "max_evals": 2000, "batch_size": batch_size}
+    runs = [solve(in_a_ball(n_obj, missing), [(0, 1)] * 8, rng=rng, **options) for rng in range(5)]
+    assert all(run.success and run.nfev == 2000 and run.F.shape[1] == n_obj for run in runs)
+    assert (np.median([run.F.min(axis=0) for run in runs], axis=0) < CENTRE[:n_obj] - 0.12).all()
 
 
 def test_a_search_without_objectives_so_far_resumes_exactly(tmp_path):

@@ -57,8 +57,9 @@ def test_constraints_are_means_too_and_side_data_stays():
     assert result.success and result.X[:, 0].min() > 0.42 and result.data == list(result.X[:, 0])
 
 
-def test_a_small_space_is_measured_to_the_end_of_the_budget():
-    result = solve(Noisy(), [(-1, 2)] * 2, integrality=[True, True])
+@pytest.mark.parametrize("algorithm", ["auto", WITHOUT_MODELS], ids=["default", "plain"])
+def test_a_small_space_is_measured_to_the_end_of_the_budget(algorithm):
+    result = solve(Noisy(), [(-1, 2)] * 2, integrality=[True, True], algorithm=algorithm)
     assert result.nfev == 600 and result.X.tolist() == [[0, 0], [1, 0]]
     np.testing.assert_allclose(result.F, [[0, 1], [1, 0]], atol=0.1)
 

@@ -10,11 +10,10 @@ import pytest
 from helpers import dominated, recording, solve
 
 import moeadx
-from moeadx._core.subproblems import KINDS
-from moeadx._core.variation import OPERATORS
+from moeadx._core.engine import OPERATORS, SCALARIZATIONS
 
 PARTS = {
-    "scalarization": list(KINDS),
+    "scalarization": list(SCALARIZATIONS),
     "weights": ["uniform", "reciprocal"],
     "scaling": ["none", "guarded", "robust"],
     "archive": [False],
@@ -146,7 +145,7 @@ def test_short_runs_leak_no_python_memory():
 
     tracemalloc.start()
     try:
-        before, after = runs(3), runs(10)
+        before, after = runs(2), runs(5)
     finally:
         tracemalloc.stop()
-    assert after[0] - before[0] < 50_000 and after[1] - before[1] < 500
+    assert after[0] - before[0] < 25_000 and after[1] - before[1] < 250

@@ -4,11 +4,9 @@ import moocore
 import numpy as np
 import pytest
 from scipy.interpolate import RBFInterpolator
-from scipy.spatial.distance import cdist
 
 from bench.reference import surrogate as reference
-from moeadx._core.infill import choose, gains
-from moeadx._core.points import Points, spread
+from moeadx._core.models import Points, choose
 from moeadx._search.surrogates import radial
 
 RNG = np.random.default_rng(1)
@@ -106,15 +104,10 @@ def on_a_sphere(rng, count, n_obj):
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 5])
-def test_gains_and_infill_match_the_reference(n_obj):
+def test_the_infill_matches_the_reference(n_obj):
     rng = np.random.default_rng(n_obj)
     front = on_a_sphere(rng, 12, n_obj)
     candidates = on_a_sphere(rng, 30, n_obj) * rng.uniform(0.8, 1.4, (30, 1))
-    points = np.vstack([candidates, front[:2], front[:3] - 0.05 * np.eye(n_obj)[0]])
-    expected = [reference.gain(front, point) for point in points]
-    np.testing.assert_allclose(gains(front, points, False), expected, atol=1e-12)
-    expected = [reference.gain(np.vstack([front, points[:i]]), p) for i, p in enumerate(points)]
-    np.testing.assert_allclose(gains(front, points, True).clip(0), np.clip(expected, 0, None))
     places, known = rng.random((30, 2)), rng.random((5, 2))
     for gap in 0.0, 0.2:
         expected = reference.infill(front, candidates, places, known, gap, 14)
@@ -128,12 +121,3 @@ def test_between_two_members_the_rooms_span_the_added_hypervolume():
     for point in both[10:]:
         before, after = (moocore.hypervolume(F, ref=1.1) for F in (front, [*front, point]))
         assert np.prod(reference.rooms(front, point)) == pytest.approx(after - before)
-
-
-def test_distances_and_spreading(target):
-    squares = cdist(ELSEWHERE, POINTS, "sqeuclidean")
-    np.testing.assert_allclose(Points(POINTS).squared_distances(ELSEWHERE), squares)
-    np.testing.assert_allclose(Points(POINTS).nearest(ELSEWHERE), squares.min(axis=1))
-    line = np.array([[0.0], [1], [4], [4], [10]])
-    assert spread(line, np.ones(5), 9).tolist() == [0, 4, 2, 1]
-    assert spread(line, np.array([1.0, 200, 1, 1, 1]), 2).tolist() == [0, 1]

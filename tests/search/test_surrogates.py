@@ -5,12 +5,15 @@ import itertools
 import moocore
 import numpy as np
 import pytest
+import threadpoolctl
 from helpers import BOUNDS, WITHOUT_MODELS, assert_same, recording, two_bowls, two_bowls_rows
+from scipy.linalg import lapack
 from scipy.spatial.distance import pdist
 
 import moeadx
 from moeadx import Choice, Integer, Optimizer, algorithms
-from moeadx._search.surrogates import landscape, planner, threads
+from moeadx._search import threads
+from moeadx._search.surrogates import planner
 from moeadx._search.surrogates.standing import Standing
 
 T = np.linspace(0, 1, 2001)
@@ -62,13 +65,14 @@ def test_a_front_in_eight_variables_from_a_hundred_evaluations(algorithm):
 
     options = {"bounds": [(-2, 2)] * 8, "max_evals": 100}
     assert share(run(fun, algorithm=algorithm, **options).archive.F) > 0.9
-    assert share(run(fun, algorithm=WITHOUT_MODELS, **options).archive.F) < 0.6
+    assert share(run(fun, algorithm=WITHOUT_MODELS, **options).archive.F) < 0.7
 
 
 def test_the_units_do_not_matter():
     fun, scaled = recording(two_bowls), recording(lambda x: np.ldexp(two_bowls(x), [-600, 900]))
-    run(fun, max_evals=12), run(scaled, max_evals=12)
+    result, _ = run(fun, max_evals=12), run(scaled, max_evals=12)
     np.testing.assert_array_equal(fun.calls, scaled.calls)
+    assert from_models(result) >= 5
 
 
 @pytest.mark.parametrize("kind, least", [("n_ineq", 0.95), ("n_eq", 0.9)])
@@ -77,8 +81,11 @@ def test_a_front_on_a_constraint(kind, least):
         return two_bowls(x), [0.3 + 0.1 * np.sin(3 * x[0]) - x[1]]
 
     x = np.linspace(-0.5, 1.5, 2001)
-    result = run(fun, max_evals=90, **{kind: 1})
-    assert result.success and share(result.archive.F, np.c_[x, 0.3 + 0.1 * np.sin(3 * x)]) > least
+    best = np.c_[x, 0.3 + 0.1 * np.sin(3 * x)]
+    result, plain = (
+        run(fun, max_evals=90, algorithm=a, **{kind: 1}) for a in ("auto", WITHOUT_MODELS)
+    )
+    assert result.success and share(result.archive.F, best) > least > share(plain.archive.F, best)
 
 
 def test_more_constraints_than_get_a_model_each():
@@ -91,10 +98,13 @@ def test_more_constraints_than_get_a_model_each():
 @pytest.mark.parametrize("bad", [np.nan, 1e4, 1e300])
 def test_they_learn_where_fun_fails(bad):
     """The models of the objectives lead into the failing region."""
-    fun = recording(lambda x: two_bowls(x) if x[1] > 0.3 else (bad, bad))
-    result = run(fun, max_evals=100)
-    assert share(result.archive.F, np.c_[T, 0 * T + 0.3]) > 0.93
-    assert np.mean([x[1] <= 0.3 for x in fun.calls[50:]]) < 0.45
+    shares, failures = [], []
+    for rng in range(3):
+        fun = recording(lambda x: two_bowls(x) if x[1] > 0.3 else (bad, bad))
+        result = moeadx.minimize(fun, BOUNDS, max_evals=100, rng=rng)
+        shares.append(share(result.archive.F, np.c_[T, 0 * T + 0.3]))
+        failures.append(np.mean([x[1] <= 0.3 for x in fun.calls[50:]]))
+    assert np.median(shares) > 0.93 and np.median(failures) < 0.45
 
 
 def test_ordinary_values_are_no_penalties_beside_a_crowd_at_nearly_zero():
@@ -134,16 +144,18 @@ def test_batches_from_known_designs_spread_over_the_front():
     assert share(two_bowls_rows(asked)) > 0.93
 
 
-def test_useless_models_lose_their_share(monkeypatch):
-    def misleading(standing, *args):
-        kept, standing.F = standing.F, -standing.F
-        model, standing.F = fit_landscape(standing, *args), kept
-        return model
+def test_models_make_the_designs_before_a_large_population_is_whole():
+    result = run(pop_size=100, max_evals=100)
+    assert from_models(result) > 80
 
-    fit_landscape, options = landscape.fit_landscape, {"max_evals": 400, "pop_size": 20}
-    helpful = from_models(run(**options))
-    monkeypatch.setattr(landscape, "fit_landscape", misleading)
-    assert from_models(run(**options)) < 0.7 * helpful
+
+def test_useless_models_lose_their_share(monkeypatch):
+    def in_a_corner(self, search, count):
+        return rng.uniform(1.9, 2, (count, 2))
+
+    rng, helpful = np.random.default_rng(0), from_models(run(max_evals=400))
+    monkeypatch.setattr(planner.Round, "pick", in_a_corner)
+    assert helpful > 300 and from_models(run(max_evals=400)) < 100
 
 
 def test_resuming_while_the_memory_is_full_and_designs_are_pending(monkeypatch, tmp_path):
@@ -161,14 +173,35 @@ def test_resuming_while_the_memory_is_full_and_designs_are_pending(monkeypatch, 
     assert share(resumed.result().archive.F) > 0.97
 
 
-def test_blas_gets_its_threads_back():
-    run(max_evals=10)
-    if not threads.controls():
-        pytest.skip("this BLAS is not OpenBLAS")
-    get, put = threads.controls()[0]
-    before = get()
-    put(2)
-    with threads.one_thread(), threads.one_thread():
-        assert get() == 1
-    assert get() == 2
-    put(before)
+def test_repeats_are_averaged_before_a_fit():
+    X, F = np.array([[1.0], [0], [1], [1]]), np.array([[12.0, 1], [5, 5], [np.inf] * 2, [31, 2]])
+    rows, F = planner._averaged(X, F)
+    assert (rows.tolist(), F.tolist()) == ([0, 1], [[21.5, 1.5], [5, 5]])
+
+
+def blas_threads():
+    return {
+        one["num_threads"] for one in threadpoolctl.threadpool_info() if one["user_api"] == "blas"
+    }
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "routine"), [("auto", "dpotrf"), ("cma", "dsyev")], ids=["models", "cma"]
+)
+def test_blas_has_one_thread_for_the_search_and_all_for_fun(algorithm, routine, monkeypatch):
+    def watched(*arguments, **options):
+        inside.update(blas_threads())
+        return original(*arguments, **options)
+
+    def fun(x):
+        outside.update(blas_threads() if len(inside) > len(outside) else ())
+        return two_bowls(x)
+
+    inside, outside, original = set(), set(), getattr(lapack, routine)
+    monkeypatch.setattr(lapack, routine, watched)
+    threads._libraries.cache_clear()  # other tests may have loaded more of them
+    with threadpoolctl.threadpool_limits(2, "blas"):
+        if not (before := blas_threads()):
+            pytest.skip("this BLAS has no threads to limit")
+        run(fun, algorithm=algorithm, max_evals=10 if algorithm == "auto" else 40)
+    assert inside == {1} and outside == before

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx._core.codec import Rule
-from moeadx._core.store import Store
+from moeadx._core.engine import Rule, Store
 
 LARGEST_BOUND = 1e300  # a sum of differences between designs must stay finite
 LARGEST_INTEGER = 2.0**52

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,8 @@ from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx._core.numbers import WholeLogs
-from moeadx._core.store import Store
+from moeadx._core.engine import Store
+from moeadx._core.kinds import LogIntegers
 
 from .base import LARGEST_BOUND, LARGEST_INTEGER, SIX_DIGITS, Kind, OutsideBounds, When
 
@@ -117,6 +116,8 @@ class Real(_Number):
             step = checks.number("step", step, 1 / LARGEST_BOUND, LARGEST_BOUND)
             if log:
                 raise ValueError("Real takes step or log=True, not both; a Choice can list values")
+            from decimal import Decimal
+
             places = max(0, *(-int(Decimal(repr(x)).as_tuple().exponent) for x in (low, step)))
             if places <= 22 and max(-low, high) * 10.0**places < LARGEST_INTEGER / 8:
                 self._power = 10.0**places
@@ -161,5 +162,5 @@ class Integer(_Number):
     def from_unit(self, points: Floats) -> Floats:
         return self.to_cells(self.to_numbers(super().from_unit(points)))
 
-    def rule(self, store: Store, columns: NDArray[np.intp]) -> WholeLogs | None:
-        return WholeLogs(store, columns, self.low, self.high) if self.log else None
+    def rule(self, store: Store, columns: NDArray[np.intp]) -> LogIntegers | None:
+        return LogIntegers(store, columns, self.low, self.high) if self.log else None

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx._core.permutation import Order
-from moeadx._core.store import Store
+from moeadx._core.engine import Store
+from moeadx._core.kinds import Order
 
 from .base import OutsideBounds, When
 from .items import Items, listed

@@ -1,4 +1,4 @@
-"""Parts of a fixed total."""
+"""Mixture of a fixed total."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
-from moeadx._core.numbers import Parts
-from moeadx._core.store import Store
+from moeadx._core.engine import Store
+from moeadx._core.kinds import Mixture
 
 from .base import LARGEST_BOUND, SIX_DIGITS, Kind, OutsideBounds, When
 
@@ -81,10 +81,10 @@ class Shares(Kind):
     def sums(self) -> list[tuple[Floats, float]]:
         return [(np.ones(self.width), self.total)]
 
-    def rule(self, store: Store, columns: NDArray[np.intp]) -> Parts | None:
+    def rule(self, store: Store, columns: NDArray[np.intp]) -> Mixture | None:
         if (self.cell_low < self.cell_high).sum() < 2:
             return None
-        return Parts(store, columns, self.cell_low, self.cell_high, self.total)
+        return Mixture(store, columns, self.cell_low, self.cell_high, self.total)
 
 
 def _bound(name: str, value: object, size: int) -> float | list[float]:

@@ -8,9 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from moeadx._core import Floats
-from moeadx._core.infill import Tube
-from moeadx._core.points import Rescale
-from moeadx._core.surface import Landscape
+from moeadx._core.models import Landscape, TrustRegion
+from moeadx._model.kinds.base import to_unit
 from moeadx._model.settings import Shape
 from moeadx._model.variables import Variables
 from moeadx._search.parts import Parts
@@ -32,15 +31,17 @@ ALGORITHM = Algorithm(
     neighbor_probability=0.8,
 )
 POPULATIONS = 24, 36  # with two objectives, and with more
-HORIZON = 5000
+HORIZON = 5000  # above any search's effort, so that the table of repeats keeps its size
+RECENT = 10  # known designs among which a search under `allowed` looks for a valid base
 PYTHON_RULE_COST = 4  # effort is divided by it where each design calls the user's code
 
 
 def feature_map(variables: Variables) -> Callable[[Floats], Floats]:
     """From rows, padded or not, to the places that models see. Fixed variables have no part."""
-    low, span = variables.low, variables.high - variables.low
+    low, high = variables.low, variables.high
     if variables.is_plain:
-        return Rescale(np.flatnonzero(span), low[span > 0], span[span > 0])
+        free = np.flatnonzero(low < high)
+        return lambda rows: to_unit(rows.take(free, axis=1), low[free], high[free])
     return lambda rows: np.ascontiguousarray(variables.features(rows))
 
 
@@ -74,22 +75,27 @@ class InnerSearch:
     def population(self) -> Floats:
         return self._search.unpadded(self._engine.subproblems.rows.X)
 
-    def tube(self, anchors: Floats, radius: float) -> Tube:
+    def region(self, centres: Floats, radius: float) -> TrustRegion:
         variables = self._variables
         span = variables.high - variables.low
         radii = np.where(variables.integral, np.maximum(np.round(radius * span), 1), radius * span)
         radii[~variables.ordered] = np.inf
-        return Tube(self._search.codec, anchors, 1 / np.where(span > 0, span, 1), radii)
+        return TrustRegion(self._search.codec, centres, 1 / np.where(span > 0, span, 1), radii)
 
     def search(
-        self, model: Landscape, known: Floats, seeds: Floats, effort: int, tube: Tube | None = None
+        self,
+        model: Landscape,
+        known: Floats,
+        seeds: Floats,
+        effort: int,
+        region: TrustRegion | None = None,
     ) -> tuple[Floats, Floats]:
         """About `effort` designs: random ones, and then generations from those and the seeds."""
         self._reset(known)
-        made = [self._generation(model, tube)]
+        made = [self._generation(model, region)]
         self._sow(model, seeds)
         while len(made[-1][0]) == self.size and len(made) * self.size * self._cost < effort:
-            made.append(self._generation(model, tube))
+            made.append(self._generation(model, region))
         X, F = map(np.concatenate, zip(*made, strict=True))
         return self._search.unpadded(X), F
 
@@ -109,16 +115,16 @@ class InnerSearch:
         search.store.arrays["rng"][:] = self._rng.integers(1, 2**64, 4, np.uint64)
         self._engine.nfev, issuer.next_id = 0, len(known)
         self._engine.resume(0, False)
-        issuer.remember(search.padded(known if issuer.repeats is not None else known[-10:]))
+        issuer.remember(search.padded(known if issuer.repeats is not None else known[-RECENT:]))
 
     def _sow(self, model: Landscape, seeds: Floats) -> None:
         X, tickets = self._search.padded(seeds), plain_tickets(np.zeros(len(seeds), np.int64))
         self._engine.accept(X, tickets, model.score(self.features(X)))
 
-    def _generation(self, model: Landscape, tube: Tube | None) -> tuple[Floats, Floats]:
+    def _generation(self, model: Landscape, region: TrustRegion | None) -> tuple[Floats, Floats]:
         X, tickets = self._engine.propose(self.size)
-        if tube is not None:
-            tube.confine(X)
+        if region is not None:
+            region.confine(X)
         F = model.score(self.features(X))
         self._engine.accept(X, tickets, F)
         return X, F

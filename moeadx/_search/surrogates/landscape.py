@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from moeadx._core import Floats
-from moeadx._core.points import Points, spread
-from moeadx._core.surface import Landscape
+from moeadx._core.engine import farthest
+from moeadx._core.models import Landscape
 
 from . import radial
 from .standing import Indices, Standing
 
+# A fit takes time in proportion to the cube of its centres.
 CENTRES_PER_FEATURE, FEWEST_CENTRES, MOST_CENTRES = 12, 100, 200
 MOST_CONSTRAINT_MODELS = 10  # the other constraints share one, of their largest excess
 EXTRA_MODELS = 2  # that one, and one of where designs fail
 # A small fit is quick, and its shape has had few steps so far.
 SMALL_SAMPLE, STEPS_WHEN_SMALL = 50, 3
 STEPS_WHEN_NEW = 10  # for a first fit to many designs, as after a warm start
-MORE_SMOOTHING, RETRIES = 5.0, 4
+MORE_SMOOTHING, RETRIES = 5.0, 4  # after a factorisation fails
+FEWEST_KNOWN = 3  # designs: with fewer, none can be left out to test a model
+# Errors count half at this many ranks behind the front, plus this share of the sample.
+HALF_IMPORTANCE, HALF_IMPORTANCE_SHARE = 5, 0.125
+LOCAL_CANDIDATES = 3  # of the nearest designs, for each that a local sample takes
 FAILURE_ERROR = 0.13  # a step of 1 is fitted well at most designs, but not where it matters
-EQUALITY_BAND = 0.01  # in the search; `corrected` closes it afterwards
+EQUALITY_BAND = 0.01  # in the search; Newton's steps close it
 
 
 def centre_limit(n_dim: int) -> int:
@@ -33,15 +39,18 @@ def whole_sample(standing: Standing, places: Floats, rng: np.random.Generator) -
         return order
     ranks = np.maximum(np.arange(len(order)) - len(standing.front), 0)
     weights = rng.uniform(0.5, 1, len(order)) / (ranks + limit / 2)
-    return order[np.sort(spread(places[order], weights, limit))]
+    return order[np.sort(farthest(places[order], limit, [0], np.sqrt(weights)))]
 
 
-def local_sample(places: Floats, anchors: Indices) -> Indices:
-    """Designs that thin out with their distance from the anchors, the nearest first."""
-    limit, squares = centre_limit(places.shape[1]), Points(places[anchors]).nearest(places)
-    order = np.argsort(squares, kind="stable")[: 3 * limit]
-    weights = 1 / (squares[order] + squares[order[limit // 3]] + 1e-100) ** 2
-    return order[np.sort(spread(places[order], weights, limit))]
+def local_sample(places: Floats, centres: Indices) -> Indices:
+    """Designs that thin out with their distance from the centres, the nearest first."""
+    limit, squares = (
+        centre_limit(places.shape[1]),
+        cdist(places[centres], places, "sqeuclidean").min(0),
+    )
+    order = np.argsort(squares, kind="stable")[: LOCAL_CANDIDATES * limit]
+    weights = 1 / (squares[order] + squares[order[limit // LOCAL_CANDIDATES]] + 1e-100) ** 2
+    return order[np.sort(farthest(places[order], limit, [0], np.sqrt(weights)))]
 
 
 def _fit(
@@ -70,7 +79,7 @@ def _fit(
 
 def _typical_error(fit: radial.Fit) -> float:
     """The median among the most important designs."""
-    errors = np.sort(np.abs(fit.errors[: max(len(fit.errors) // 3, 3)]))
+    errors = np.sort(np.abs(fit.errors[: max(len(fit.errors) // 3, FEWEST_KNOWN)]))
     return float(errors[len(errors) // 2])
 
 
@@ -80,7 +89,7 @@ def _constraints(
     """The number, values and band of each that some of these designs break."""
     excess, n_con, below_zero = standing.excess[rows], len(standing.bands), np.array([-np.inf, 0])
     blame = importance @ (excess > 0)
-    blame[standing.bands[:, 0] > -np.inf] += 1  # an equality that holds so far is easily broken
+    blame[(standing.bands[:, 0] > -np.inf) & (blame > 0)] += 1  # declared ones are never broken
     broken = np.argsort(-blame, kind="stable")[: np.count_nonzero(blame)]
     found = [(k, standing.G[rows, k], standing.bands[k]) for k in broken[:MOST_CONSTRAINT_MODELS]]
     if len(rest := broken[MOST_CONSTRAINT_MODELS:]):
@@ -100,14 +109,17 @@ def fit_landscape(
 ) -> Landscape | None:
     """`rows` has the most important first. Inequalities get `caution` typical errors as margin."""
     ranks = np.maximum(np.arange(len(rows)) - len(standing.front), 0)
-    importance, places = 1 / (ranks + 5 + len(rows) / 8), places[rows]
+    importance, places = (
+        1 / (ranks + HALF_IMPORTANCE + HALF_IMPORTANCE_SHARE * len(rows)),
+        places[rows],
+    )
     whole, n_obj = radial.Sample(places, importance), standing.F.shape[1]
 
     def fit_known(y: Floats, zero: float, shape: Floats) -> radial.Fit | None:
         known = np.isfinite(y)
         if known.all():
             return _fit(whole, y, zero, shape, smoothing)
-        if known.sum() < 3:  # nothing to tell designs apart by, but the constraints may
+        if known.sum() < FEWEST_KNOWN:  # nothing to tell designs apart by, but the constraints may
             return _fit(whole, np.zeros(len(y)), 0.0, shape, smoothing)
         return _fit(
             radial.Sample(places[known], importance[known]), y[known], zero, shape, smoothing

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import lapack
+from scipy.spatial.distance import cdist
 
 from moeadx._core import Floats
-from moeadx._core.points import Points
-from moeadx._core.surface import Surface
+from moeadx._core.models import Points, Surface
 
 # The kernel is -sqrt(shift + |stretch * (a - b)|^2), plus the smoothing where a is b. Its *shape*
 # is a row of their logarithms. A small shift makes a rough surface, a large one a smooth one.
@@ -27,11 +27,18 @@ EVEN_STRETCH = 0.3  # the weight of the prior that all coordinates matter alike
 # A longer tail, or a warp, must lower the leave-one-out loss by these factors.
 TAIL_PRICE, WARP_PRICE = 1.03, 1.1
 OVERSHOOT = 1.5  # of a warped value past all known ones; the way back is exponential
+FIRST_SMOOTHING = -14.0  # next to none, until the likelihood asks for more
+# A warp's centre lies this far outside the values, and its scale is this, in shares of the distance
+# from that end to the median: far and gentle, near and sharp, and from above.
+GENTLE, SHARP, ABOVE = (1.0, 0.01), (0.05, 0.001), (0.3, 0.01)
+SMALL_RANK, SMALL_SHARE = 8, 0.3  # the logarithm is linear below that share of the first eighth
+HALF_STEP_SLOPE = 2.0  # of the likelihood, at which a step is half the largest
+SMOOTHING_RATE = 4.0  # its slope is a ratio's logarithm, and so much smaller
 EXACT = 1e-7  # as a share of the values' range
 
 
 def first_shape(n_dim: int) -> Floats:
-    return np.array([0.0, -14.0] + [0.0] * n_dim)
+    return np.array([0.0, FIRST_SMOOTHING] + [0.0] * n_dim)
 
 
 @cache
@@ -85,9 +92,10 @@ class Warps:
         low, median, high = ranked[0], ranked[len(y) // 2], ranked[-1]
         span = high - low or 1.0
         under, over = max(median - low, 1e-9 * span), max(high - median, 1e-9 * span)
-        small = max(0.3 * np.sort(np.abs(y - zero))[len(y) // 8], 1e-9 * span)
-        self.centres = np.array([median, zero, low - under, low - 0.05 * under, high + 0.3 * over])
-        self.scales = np.array([span, small, 0.01 * under, 0.001 * under, 0.01 * over])
+        small = max(SMALL_SHARE * np.sort(np.abs(y - zero))[len(y) // SMALL_RANK], 1e-9 * span)
+        gaps, widths = np.transpose([GENTLE, SHARP, ABOVE]) * [under, under, over]
+        self.centres = np.array([median, zero, low - gaps[0], low - gaps[1], high + gaps[2]])
+        self.scales = np.array([span, small, *widths])
         self.values = (y - self.centres[:, None]) / self.scales[:, None]
         self.values[1:] = np.arcsinh(self.values[1:])
         self.lowest = self.values.min(axis=1) - OVERSHOOT
@@ -125,9 +133,9 @@ class Fit:
         self._means = self._warps.values.mean(axis=1)
         centred = self._warps.values - self._means[:, None]
         moments = centred @ system.basis.T
-        weights = (centred @ system.whiten.T) @ system.whiten
+        weights = (centred @ system.inverse_cholesky.T) @ system.inverse_cholesky
         weights = weights - (sample.in_tail[:, None] * moments) @ system.basis
-        whole = np.einsum("ij,ij->j", system.whiten, system.whiten)
+        whole = np.einsum("ij,ij->j", system.inverse_cholesky, system.inverse_cholesky)
         diagonals = np.maximum(whole - sample.in_tail @ system.basis**2, 1e-13 * whole)
         left_out = self._warps.undo(self._warps.values - weights / diagonals[:, None])  # Rippa 1999
 
@@ -138,7 +146,7 @@ class Fit:
         self.n_terms, self.warp, self.errors = sample.tails[tail], warp, left_out[tail, warp] - y
         self._weights, self._values = weights[tail, warp], centred[warp]
         self._trace, used = diagonals[tail].sum(), slice(self.n_terms)
-        self._coefficients = moments[warp, used] @ system.untangle[used, used]
+        self._coefficients = moments[warp, used] @ system.inverse_tail_cholesky[used, used]
         rest = self._values - sample.terms[:, used] @ self._coefficients
         self.is_polynomial = bool(np.abs(rest).max() <= EXACT * np.abs(self._values).max())
 
@@ -155,14 +163,14 @@ class Fit:
             products[_pairs(n)] = coefficients[2 * n + 1 :]
             products /= stretch * stretch[:, None]
         weights = None if self.is_polynomial else -self._weights
-        lifted = 0.0 if weights is None else system.lift * self._weights.sum()
+        shifted = 0.0 if weights is None else system.constant_shift * self._weights.sum()
         return Surface(
             system.centres,
             weights,
             origin=self._sample.origin,
             stretch=stretch / self._sample.size,
             shift=math.exp(self._shape[SHIFT]),
-            constant=coefficients[0] + self._means[warp] + lifted,
+            constant=coefficients[0] + self._means[warp] + shifted,
             linear=coefficients[1 : n + 1] / stretch,
             squares=squares / stretch**2,
             products=products,
@@ -184,9 +192,9 @@ class Fit:
             return slopes
         precision, basis = (len(weights) - self.n_terms) / energy, system.basis[: self.n_terms]
         misfit = basis.T @ basis
-        misfit -= system.whiten.T @ system.whiten
+        misfit -= system.inverse_cholesky.T @ system.inverse_cholesky
         misfit += np.outer(precision * weights, weights)
-        misfit /= system.roots
+        misfit /= system.multiquadrics
         sums, z = misfit.sum(axis=1), self._sample.points * system.stretch
         slopes[SHIFT] = 0.25 * math.exp(self._shape[SHIFT]) * sums.sum()
         slopes[SMOOTHING] = np.log(self._trace / (precision * (weights @ weights)))
@@ -199,10 +207,12 @@ class Fit:
         if not np.isfinite(slopes).all():
             return shape
         slopes[STRETCH:] += EVEN_STRETCH * (shape[STRETCH:] - shape[STRETCH:].mean())
-        steps = slopes / (np.abs(slopes) + 2.0)
+        steps = slopes / (np.abs(slopes) + HALF_STEP_SLOPE)
         shape[STRETCH:] -= STRETCH_STEP * steps[STRETCH:]
         shape[SHIFT] -= SHIFT_STEP * steps[SHIFT]
-        shape[SMOOTHING] -= min(max(4 * slopes[SMOOTHING], -SMOOTHING_STEP), SMOOTHING_STEP)
+        shape[SMOOTHING] -= min(
+            max(SMOOTHING_RATE * slopes[SMOOTHING], -SMOOTHING_STEP), SMOOTHING_STEP
+        )
         size = 0.5 * math.log(np.exp(2 * shape[STRETCH:]).mean())  # the shift stands in for it
         shape[STRETCH:] -= size
         shape[SHIFT] -= 2 * size
@@ -211,17 +221,18 @@ class Fit:
 
 class _System(NamedTuple):
     """With the kernel matrix K and a tail's terms P, the weights for y are H y, where
-    H = K^-1 - K^-1 P (P' K^-1 P)^-1 P' K^-1 = whiten' whiten - basis' basis.
+    H = K^-1 - K^-1 P (P' K^-1 P)^-1 P' K^-1 = K^-1 - basis' basis.
 
-    A shorter tail takes the first rows of `basis`; its coefficients are untangle' basis y.
+    The inverse Cholesky factors are those of K and of P' K^-1 P. A shorter tail takes the first
+    rows of `basis`.
     """
 
     stretch: Floats
     centres: Points
-    roots: Floats
-    lift: float  # added to K, which makes it positive definite and leaves H as it is
-    whiten: Floats
-    untangle: Floats
+    multiquadrics: Floats
+    constant_shift: float  # added to K, which makes it positive definite and leaves H as it is
+    inverse_cholesky: Floats
+    inverse_tail_cholesky: Floats
     basis: Floats
 
     @classmethod
@@ -230,16 +241,24 @@ class _System(NamedTuple):
         stretch = np.exp(shape[STRETCH:]) / math.sqrt(n)
         z = sample.points * stretch
         centres = Points(z)
-        roots = centres.squared_distances(z)
-        roots += math.exp(shape[SHIFT])
-        np.sqrt(roots, out=roots)
-        lift = 3 * float(roots.max())
-        kernel = lift - roots
+        multiquadrics = cdist(z, z, "sqeuclidean")
+        multiquadrics += math.exp(shape[SHIFT])
+        np.sqrt(multiquadrics, out=multiquadrics)
+        constant_shift = 3 * float(multiquadrics.max())
+        kernel = constant_shift - multiquadrics
         kernel.flat[:: count + 1] += math.exp(shape[SMOOTHING])
-        whiten = _inverse_factor(kernel)
-        terms = whiten @ sample.terms
+        inverse_cholesky = _inverse_factor(kernel)
+        terms = inverse_cholesky @ sample.terms
         gram = terms.T @ terms
         # Terms may repeat each other: a bit is its own square, and shares have a constant sum.
         gram.flat[:: len(gram) + 1] = gram.diagonal() * (1 + 1e-12) + 1e-9
-        untangle = _inverse_factor(gram)
-        return cls(stretch, centres, roots, lift, whiten, untangle, (untangle @ terms.T) @ whiten)
+        inverse_tail_cholesky = _inverse_factor(gram)
+        return cls(
+            stretch,
+            centres,
+            multiquadrics,
+            constant_shift,
+            inverse_cholesky,
+            inverse_tail_cholesky,
+            (inverse_tail_cholesky @ terms.T) @ inverse_cholesky,
+        )

@@ -5,18 +5,19 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from moeadx._common import front, scales
 from moeadx._core import Floats
-from moeadx._core.infill import gains
-from moeadx._results import front
+from moeadx._core.engine import leads
 
 Indices = NDArray[np.intp]
 
 # A design that gives up 1 / this for each unit it gains does not stretch the units.
 WORTHWHILE_RATE = 0.002
+LEAST_VIOLATING = 5  # designs that set the units while none is feasible
+WITHOUT_VALUES = 0.1  # how far behind the front a design without objectives counts
 FAR = 1e12  # in those units; squares of it stay finite
 LEADERS = 40  # of the front, from which the others' depth is measured
 FIRST_DESIGNS = 6  # they show the usual size of the values, before the search crowds at the least
-PLATEAU_GAP = 10.0
 
 
 def _ranked_size(sizes: Floats, share: float, most: int) -> float:
@@ -27,14 +28,10 @@ def _ranked_size(sizes: Floats, share: float, most: int) -> float:
 
 
 def _penalised(F: Floats) -> NDArray[np.bool_]:
-    """The rows with a value that stands for "no good": far above all others, or a high plateau."""
-    distances = front.offsets(F)
+    """The rows with a value that stands for "no good"."""
+    distances = scales.offsets(F)
     usual = np.array([_ranked_size(d, 0.25, 2) for d in distances[:FIRST_DESIGNS].T])
-    is_top = distances == distances.max(axis=0)
-    below = np.maximum(np.where(is_top, 0, distances).max(axis=0), np.where(usual, 0, np.inf))
-    on_plateau = is_top & (is_top.sum(axis=0) > 1) & (below > 0) & (distances > PLATEAU_GAP * below)
-    beyond = distances > front.extent(distances, np.where(usual, usual, np.inf))
-    return np.asarray((on_plateau | beyond).any(axis=1))
+    return np.asarray((distances > scales.extent(distances, np.where(usual, usual, np.inf))).any(1))
 
 
 class Standing:
@@ -64,9 +61,9 @@ class Standing:
         self.F, self.zeros = self._scaled(F / 4)
         if len(self.feasible):
             behind = self.violation.copy()
-            leads = gains(self.F[self.thinned(LEADERS)], self.F[self.has_values], False)
-            behind[self.has_values] -= np.minimum(leads, 0)
-            behind[~self.has_values] += 0.1
+            ahead = leads(self.F[self.thinned(LEADERS)], self.F[self.has_values])
+            behind[self.has_values] -= np.minimum(ahead, 0)
+            behind[~self.has_values] += WITHOUT_VALUES
             behind[self.front] = -1
             self.order = np.argsort(behind, kind="stable")
 
@@ -75,10 +72,10 @@ class Standing:
         known = self.order[self.has_values[self.order]]
         if len(known) == 0:
             return np.full(F.shape, np.nan), np.zeros(F.shape[1])
-        useful = F[self.front if len(self.feasible) else known[:5]]
+        useful = F[self.front if len(self.feasible) else known[:LEAST_VIOLATING]]
         for _ in range(3):  # strays must not set the units in which they are judged
             offsets = useful - useful.min(axis=0)
-            rows = front.worthwhile(front.divided(offsets, offsets.max(axis=0)), WORTHWHILE_RATE)
+            rows = front.worthwhile(scales.divided(offsets, offsets.max(axis=0)), WORTHWHILE_RATE)
             if len(rows) in (1, len(useful)):
                 break
             useful = useful[rows]
@@ -94,17 +91,3 @@ class Standing:
         if len(self.front) <= limit:
             return self.front
         return self.front[front.nondominated(self.F[self.front], limit)]
-
-    def last_gains(self, count: int, rng: np.random.Generator) -> Floats:
-        """What each of the last designs added to the front, had they come in random order.
-
-        Until one is feasible, that is the share by which it lowered the least violation.
-        """
-        first = len(self.order) - count
-        result, before = np.zeros(count), self.feasible[self.feasible < first]
-        if len(before) == 0:
-            least = self.violation[:first].min(initial=np.inf)
-            return np.asarray(np.fmax(1 - self.violation[first:] / least, 0))
-        old, new = self.F[before], rng.permutation(self.feasible[len(before) :])
-        result[new - first] = np.maximum(gains(old[front.nondominated(old)], self.F[new], True), 0)
-        return result

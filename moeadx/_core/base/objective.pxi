@@ -1,0 +1,134 @@
+# Calling the objective: a C function, or a Python one.
+
+
+cdef extern from "Python.h":
+    Py_ssize_t Py_REFCNT(PyObject* instance)
+    object PyObject_CallFunctionObjArgs(object function, ...)  # builds no tuple
+
+cdef object ndarray = np.ndarray, float64 = np.float64
+
+
+def capsule_addresses(capsule):
+    """The function that a capsule holds, and its user data."""
+    cdef void* function = PyCapsule_GetPointer(capsule, PyCapsule_GetName(capsule))
+    return <size_t>function, <size_t>PyCapsule_GetContext(capsule)
+
+
+cdef class Objective:
+    """A C function, by address."""
+
+    def __init__(self, size_t function, size_t data, owner, n_var, n_out):
+        self.function, self.data, self.owner = <mx_function>function, <void*>data, owner
+        self.n_var, self.n_out, self.clock_stride = n_var, n_out, 1
+
+    cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
+        cdef int k
+        memcpy(copy, x, self.n_var * sizeof(double))
+        for k in range(self.n_out):
+            out[k] = NAN
+        if self.function(self.n_var, copy, self.n_out, out, self.data):
+            out[0] = NAN
+        return 0
+
+    def evaluate_rows(self, X):
+        cdef Py_ssize_t row, count = len(X), width = padded(self.n_var)
+        X = np.ascontiguousarray(X, np.float64)
+        values, scratch = np.empty((count, self.n_out)), np.zeros((2, width))
+        cdef double* rows = <double*>address(X, np.float64, count * self.n_var)
+        cdef double* out = <double*>address(values, np.float64, values.size)
+        cdef double* x = <double*>address(scratch, np.float64, scratch.size)
+        with nogil:
+            for row in range(count):
+                memcpy(x, rows + row * self.n_var, self.n_var * sizeof(double))
+                self.evaluate(x, 0, x + width, out + row * self.n_out)
+        return values
+
+
+cdef inline bint is_vector(const Py_buffer* view, Py_ssize_t count) noexcept:
+    return view.ndim == 1 and view.shape[0] == count and strcmp(view.format, "d") == 0
+
+
+cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
+    """Reads the usual forms, a float array, a sequence of floats or one; false for any other."""
+    cdef Py_buffer view
+    cdef Py_ssize_t k
+    cdef bint usual
+    if type(values) is tuple or type(values) is list:
+        if len(values) != count:
+            return False
+        for k in range(count):
+            value = (<tuple>values)[k] if type(values) is tuple else values[k]
+            if not (type(value) is float64 or isinstance(value, float)):
+                return False
+            out[k] = value
+        return True
+    if type(values) is not ndarray:
+        usual = count == 1 and isinstance(values, float)
+        if usual:
+            out[0] = values
+        return usual
+    try:
+        PyObject_GetBuffer(values, &view, PyBUF_RECORDS_RO)
+    except ValueError:  # a dtype that has no buffer form
+        return False
+    usual = is_vector(&view, count)
+    for k in range(count if usual else 0):
+        memcpy(out + k, <char*>view.buf + k * view.strides[0], sizeof(double))
+    PyBuffer_Release(&view)
+    return usual
+
+
+@cython.final
+cdef class PythonObjective(Objective):
+    """Calls `fun(x)`. Unless its output is `plain` floats, `read(output, id)` turns it into values.
+
+    If `fun` raises, `recover(error, x)` gives an output or raises. `interrupted` tells whether
+    the last exception came from here, between two steps of the search.
+    """
+
+    def __init__(self, Codec codec, fun, read, recover, n_obj, n_out, plain):
+        self.codec, self.fun, self.read, self.recover = codec, fun, read, recover
+        self.n_var, self.n_obj, self.n_out, self.plain = codec.n_var, n_obj, n_out, plain
+        self.clock_stride = 1
+
+    cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
+        with gil:
+            self.interrupted = True
+            self.call(x, id, out)
+            self.interrupted = False
+        return 0
+
+    cdef object array_of(self, const double* x):
+        """The last call's array again, if `fun` neither kept it nor changed its form."""
+        cdef Py_buffer view
+        cdef bint fits = False
+        if self.spare is not None and Py_REFCNT(<PyObject*>self.spare) == 1:
+            try:
+                PyObject_GetBuffer(self.spare, &view, PyBUF_RECORDS)
+            except (ValueError, BufferError):
+                pass
+            else:
+                fits = is_vector(&view, self.n_var) and view.strides[0] == sizeof(double)
+                if fits:
+                    memcpy(view.buf, x, self.n_var * sizeof(double))
+                PyBuffer_Release(&view)
+        if not fits:
+            self.spare = self.codec.to_array(x)
+        return self.spare
+
+    cdef int call(self, const double* x, int64_t id, double* out) except -1:
+        try:
+            array = self.array_of(x)
+            output = PyObject_CallFunctionObjArgs(self.fun, <PyObject*>array, NULL)
+        except Exception as error:
+            output = self.recover(error, self.codec.to_array(x))
+        if self.plain and self.n_out == self.n_obj:
+            if read_floats(output, out, self.n_obj):
+                return 0
+        elif self.plain and type(output) is tuple and len(output) == 2:
+            if read_floats(output[0], out, self.n_obj):
+                if read_floats(output[1], out + self.n_obj, self.n_out - self.n_obj):
+                    return 0
+        values = self.read(output, id)
+        memcpy(out, address(values, np.float64, self.n_out), self.n_out * sizeof(double))
+        return 0

@@ -1,0 +1,7 @@
+cimport cython
+
+from .engine cimport Block, Rule, mx_item, mx_rng
+
+include "kinds/discrete.pxd"
+include "kinds/permutation.pxd"
+include "kinds/polytope.pxd"

@@ -1,0 +1,76 @@
+from collections.abc import Callable, Sequence
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import Floats
+from .engine import Block, Codec, Mating, Rule, Store, Subproblems, Variation
+
+# kinds/discrete
+DISCRETE_OPERATORS: tuple[str, ...]
+SEVERAL: int
+
+@final
+class Discrete(Block):
+    def __init__(
+        self,
+        store: Store,
+        columns: NDArray[np.intp],
+        low: Floats,
+        high: Floats,
+        ordered: NDArray[np.bool_],
+    ) -> None: ...
+
+# kinds/numbers
+@final
+class LogIntegers(Rule):
+    def __init__(
+        self, store: Store, columns: NDArray[np.intp], low: float, high: float
+    ) -> None: ...
+
+@final
+class Mixture(Block):
+    def __init__(
+        self, store: Store, columns: NDArray[np.intp], low: Floats, high: Floats, total: float
+    ) -> None: ...
+
+# kinds/permutation
+ORDER_OPERATORS: tuple[str, ...]
+
+@final
+class Order(Block):
+    def __init__(self, store: Store, columns: NDArray[np.intp]) -> None: ...
+
+# kinds/polytope
+@final
+class Polytope(Rule):
+    def __init__(self, store: Store, region: object) -> None: ...
+    def near(self, point: Floats) -> Floats | None: ...
+
+@final
+class Slide(Block):
+    def __init__(self, polytope: Polytope) -> None: ...
+
+# kinds/mixing
+@final
+class Absence(Rule):
+    def __init__(
+        self,
+        store: Store,
+        columns: NDArray[np.intp],
+        placeholder: Floats,
+        conditions: dict[int, list[float]],
+    ) -> None: ...
+
+@final
+class MixedVariation(Variation):
+    def __init__(
+        self,
+        extra: Sequence[str],
+        codec: Codec,
+        subproblems: Subproblems,
+        mating: Mating,
+        operators: Sequence[str | Callable[[Floats], Floats]],
+        **options: object,
+    ) -> None: ...

@@ -1,0 +1,57 @@
+# Evenly spaced records of a run, in constant memory.
+
+cdef enum:
+    MOST_RECORDS = 128
+
+
+@cython.final
+cdef class History:
+    """When the records are full, every other one goes and the interval doubles."""
+
+    def __init__(self, Subproblems subproblems, Archive archive, n_operators):
+        self.store, self.subproblems, self.archive = subproblems.store, subproblems, archive
+        self.n_operators = n_operators
+        self.tally = self.store.counters("history.tally", (2, n_operators))
+        self.length = self.store.ints("history.length", 1, 0, MOST_RECORDS - 1)
+        self.interval = self.store.counters("history.interval", 1)
+        self.due = self.store.counters("history.due", 1)
+        self.evaluations = self.store.counters("history.evaluations", MOST_RECORDS)
+        self.tallies = self.store.counters("history.tallies", (MOST_RECORDS, 2, n_operators))
+        self.objectives = self.store.doubles("history.objectives", (MOST_RECORDS, 2, archive.n_obj))
+        self.interval[0] = self.due[0] = subproblems.size
+
+    def records(self):
+        """Each record's evaluation count, its running tallies, and its best and mean objectives."""
+        return (
+            self.store.view(self.evaluations)[:self.length[0]],
+            self.store.view(self.tallies)[:self.length[0]],
+            self.store.view(self.objectives)[:self.length[0]],
+        )
+
+    cdef void record(self, int64_t evaluations) noexcept nogil:
+        cdef int j, k, feasible = 0, row = self.length[0], m = self.archive.n_obj
+        cdef int counts = 2 * self.n_operators
+        cdef double* best = self.objectives + 2 * m * row
+        cdef double* mean = best + m
+        self.evaluations[row] = evaluations
+        memmove(self.tallies + counts * row, self.tally, counts * sizeof(int64_t))
+        for k in range(m):
+            best[k] = self.archive.best[k] if self.archive.violation[0] == 0.0 else NAN
+            mean[k] = 0.0
+        for j in range(self.subproblems.size):
+            if self.subproblems.rows.violation[j] == 0.0:
+                feasible += 1
+                for k in range(m):
+                    mean[k] += self.subproblems.rows.f[<size_t>j * m + k]
+        for k in range(m):
+            mean[k] = mean[k] / feasible if feasible else NAN
+        self.length[0] += 1
+        if self.length[0] == MOST_RECORDS:
+            self.length[0] = MOST_RECORDS // 2
+            self.interval[0] = min(2 * self.interval[0], <int64_t>1 << 59)
+            for row in range(MOST_RECORDS // 2):
+                j = 2 * row + 1
+                self.evaluations[row] = self.evaluations[j]
+                memmove(self.tallies + counts * row, self.tallies + counts * j, counts * 8)
+                memmove(self.objectives + 2 * m * row, self.objectives + 2 * m * j, 2 * m * 8)
+        self.due[0] = evaluations + self.interval[0]

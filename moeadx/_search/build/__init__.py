@@ -1,0 +1,1 @@
+"""From an algorithm and a problem to the engine's parts."""

@@ -1,0 +1,1 @@
+"""Noisy functions: repeated evaluations, and their means."""

@@ -1,0 +1,1 @@
+"""The rare steps on the whole population: scales, tolerances and weights."""

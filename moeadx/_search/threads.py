@@ -1,0 +1,39 @@
+"""Keeps BLAS to one thread for the search's own linear algebra.
+
+On matrices this small its threads only spin, which takes cores from the user's workers; and the
+last bits of its results depend on their number.
+"""
+
+import contextlib
+import threading
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+_lock = threading.Lock()
+_users = 0  # in any thread: the limit is the whole process's, so the last one lifts it
+_limit = contextlib.ExitStack()
+
+
+@cache
+def _libraries() -> Any:
+    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextlib.contextmanager
+def one_thread() -> Iterator[None]:
+    global _users
+    with _lock:
+        if _users == 0:
+            _limit.enter_context(_libraries().limit(limits=1))
+        _users += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users -= 1
+            if _users == 0:
+                _limit.close()
