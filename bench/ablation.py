@@ -170,9 +170,7 @@ def rest() -> None:
         return 1 - len(seen) / 5000
 
     without, ours = repeated(plain.replace(avoid_repeats=False)), repeated(plain)
-    print(
-        f"\nRepeated designs on ZDT1: {without:.1%} with avoid_repeats=False, {ours:.1%} with `auto`"
-    )
+    print(f"\nRepeats on ZDT1: {without:.1%} with avoid_repeats=False, {ours:.1%} with `auto`")
 
 
 if __name__ == "__main__":

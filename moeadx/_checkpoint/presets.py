@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from moeadx import algorithms
-from moeadx.algorithms._options import Algorithm, count_of, to_record, with_options
+from moeadx.algorithms._options import Algorithm, count_of, has_dormant_cma, to_record, with_options
 
 Options = dict[str, Any]  # as JSON values
 
@@ -58,6 +58,8 @@ def is_unchanged(saved: dict[str, Any], algorithm: Algorithm, size: int) -> bool
 
     then, now = saved["options"], to_record(algorithm)
     chosen = {*saved["changed"], *_changes(now, to_record(algorithms.get(saved["preset"])))}
+    if has_dormant_cma(algorithm) and _same(then.get("cma_groups"), 1):
+        chosen.discard("cma_groups")
     defaults, unchanged = Algorithm(), True
     for name, value in now.items():
         before = then.get(name, getattr(defaults, name))

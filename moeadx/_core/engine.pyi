@@ -224,7 +224,14 @@ class Share:
     ) -> None: ...
 
 @final
-class Budget: ...
+class Budget:
+    def __init__(
+        self,
+        subproblems: Subproblems,
+        archive: Archive,
+        proposers: Sequence[Proposer],
+        n_operators: int,
+    ) -> None: ...
 
 # loop/proposer
 @disjoint_base

@@ -6,7 +6,19 @@ from numpy.typing import NDArray
 from typing_extensions import disjoint_base
 
 from . import Floats
-from .engine import Archive, Block, Issuer, Judge, Proposer, Selection, Share, Steering, Subproblems
+from .engine import (
+    Archive,
+    Block,
+    Codec,
+    Issuer,
+    Judge,
+    Proposer,
+    Selection,
+    Share,
+    Steering,
+    Store,
+    Subproblems,
+)
 from .kinds import Discrete, Order
 
 # proposers/bridge
@@ -55,16 +67,24 @@ class Bridge(Proposer):
 
 # Only other parts of this module use these four.
 @final
-class Differences: ...
+class Differences:
+    def __init__(
+        self, issuer: Issuer, judge: Judge, part: str, variables: NDArray[np.intp]
+    ) -> None: ...
 
 @final
-class Projection: ...
+class Projection:
+    def __init__(self, store: Store, m: int, n: int) -> None: ...
 
 @final
-class Sqp: ...
+class Sqp:
+    def __init__(
+        self, store: Store, name: str, n: int, n_goals: int, n_constraints: int, memory: int
+    ) -> None: ...
 
 @final
-class Jacobians(Steering): ...
+class Jacobians(Steering):
+    def __init__(self, codec: Codec, judge: Judge, n_eq: int, n_sites: int) -> None: ...
 
 # proposers/descent
 @final

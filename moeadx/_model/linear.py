@@ -47,7 +47,7 @@ class Rows(NamedTuple):
 
 
 class Region(NamedTuple):
-    """_core/polytope.pxd explains these."""
+    """_core/kinds/polytope.pxd explains these."""
 
     columns: NDArray[np.intp]
     is_log: NDArray[np.bool_]

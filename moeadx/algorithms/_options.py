@@ -249,10 +249,14 @@ class Algorithm:
 _OPTIONS = {option.name: option for option in dataclasses.fields(Algorithm) if option.metadata}
 
 
+def has_dormant_cma(algorithm: Algorithm) -> bool:
+    """Set up but off, as in `auto` and whatever derives from it. Up to release 0.2.0 it was on."""
+    return algorithm.cma_groups is None and algorithm.cma_share is not None
+
+
 def with_options(algorithm: Algorithm, options: dict[str, Any]) -> Algorithm:
-    """Where CMA-ES is set up but off, as in `auto`, any option of it turns it on."""
-    is_dormant = algorithm.cma_groups is None and algorithm.cma_share is not None
-    if is_dormant and any(option.startswith("cma_") for option in options):
+    """Any option of a dormant CMA-ES turns it on."""
+    if has_dormant_cma(algorithm) and any(option.startswith("cma_") for option in options):
         options = {"cma_groups": 1} | options
     return dataclasses.replace(algorithm, **options)
 

@@ -278,6 +278,8 @@ cdef class Engine:
         self.filled, self.only_breeds = min(max(n_incumbents, 0), self.subproblems.size), False
         self.subproblems.rebuild()
         self.archive.rebuild()
+        if self.budget is not None and self.budget.outcomes[0] == 0 and self.filled:  # it is new
+            self.budget.outcomes[0] = self.nfev
         self.breeder.selection.rebuild()
         if self.breeder.window is not None:
             self.breeder.window.rebuild()

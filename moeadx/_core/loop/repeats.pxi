@@ -38,8 +38,8 @@ cdef class Repeats:
         else:
             if self.grows and self.mask + 1 < MOST_SLOTS:
                 with gil:
-                    self.grow()
-                return self.note_key(key)
+                    if self.grow():
+                        return self.note_key(key)
             slot = ((key >> 32) + (key >> 8 & self.reach - 1)) & self.mask
         self.keys[slot] = key
         return True
@@ -50,11 +50,13 @@ cdef class Repeats:
     cdef int grow(self) except -1:
         cdef uint64_t* old = self.keys
         keys = self.store.view(old)
+        if 8 * np.count_nonzero(keys) < len(keys):  # only a damaged checkpoint's keys crowd so soon
+            return False
         self.keys = <uint64_t*>self.store.allocate("repeats.keys", 2 * len(keys), np.uint64, None)
         self.mask = 2 * len(keys) - 1
         self.store.release(old)
         self.absorb(keys)
-        return 0
+        return True
 
     cdef bint has(self, const double* x) noexcept nogil:
         cdef uint64_t found = 0, key = self.key_of(x)

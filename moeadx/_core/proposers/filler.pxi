@@ -77,9 +77,7 @@ cdef class Filler(Proposer):
             self.pull(x, other, self.between(0.25, 0.75))
             self.average(x, parent)
         self.codec.origin = self.member(parent).x
-        cdef int issued = self.issuer.issue(x, ticket)
-        self.codec.origin = NULL
-        return issued
+        return self.issuer.issue(x, ticket)
 
     # Members, by their place among the settled ones. That order is sorted for two objectives, and
     # clustered for more, so that near places hold near designs.

@@ -145,7 +145,8 @@ cdef class Newton(Proposer):
         if not self.jacobians.correct(
             self.slopes, design, self.targets + slot * self.codec.width, self.predicted
         ):
-            self.measure_at(design)
+            if design.id != self.jacobians.sites.id[site]:
+                self.measure_at(design)
         elif design.violation == INFINITY or self.is_promising():
             self.origins.put(slot, design)
             self.origins.id[slot], self.depths[slot] = 0, depth

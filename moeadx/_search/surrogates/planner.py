@@ -15,7 +15,9 @@ from .rounds import NEAR, SCREEN, WIDE, Round, RoundState
 from .standing import Indices, Standing
 
 LEAST_SHARE, LARGEST_SHARE = 0.15, 1.0
-WORTH = 20.0  # their designs also teach the models, so they yield only where they clearly fail
+# In a short run the other operators can reach little, so models yield only where they clearly fail.
+# With surrogate="auto" and a budget above SHORT_RUN, their gains count for that much less.
+WORTH, SHORT_RUN = 20.0, 1000
 FLOOR, RATE = 0.2, 0.1  # each search's least chance, and the weight of its newest gain
 
 # After these numbers of designs, a round adds these shares, so the effort for each design tapers.
@@ -39,12 +41,14 @@ class Planner:
     def __init__(self, parts: Parts, start: int) -> None:
         """The first round takes place once `start` designs are known."""
         settings, shape, store = parts.settings, parts.shape, parts.store
-        self.share = Share(store, self.part, LEAST_SHARE, LARGEST_SHARE, worth=WORTH)
         self._selection = ProbabilityMatching(store, 3, None, FLOOR, RATE, part="rounds")
         self._issuer, self._archive, self._rng = parts.issuer, parts.archive, parts.rng
         self._state, self._start, self._haste = RoundState(parts), start, 1.0
+        worth = WORTH
         if settings.algorithm.surrogate == "auto":
+            worth = max(WORTH * min(SHORT_RUN / settings.horizon, 1), 1)
             self._haste = min(max(settings.horizon / AMPLE_BUDGET, 1), MOST_HASTE)
+        self.share = Share(store, self.part, LEAST_SHARE, LARGEST_SHARE, worth=worth)
         bands = [(-np.inf, 0.0)] * shape.n_ineq + [(-settings.eq_tol, settings.eq_tol)] * shape.n_eq
         self._bands = np.reshape(bands, (-1, 2))  # within which each constraint holds
         n_var = settings.variables.count
