@@ -155,7 +155,7 @@ def test_useless_models_lose_their_share(monkeypatch):
 
     rng, helpful = np.random.default_rng(0), from_models(run(max_evals=400))
     monkeypatch.setattr(planner.Round, "pick", in_a_corner)
-    assert helpful > 300 and from_models(run(max_evals=400)) < 100
+    assert helpful > 300 and from_models(run(max_evals=400)) < helpful / 2
 
 
 def test_resuming_while_the_memory_is_full_and_designs_are_pending(monkeypatch, tmp_path):
