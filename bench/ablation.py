@@ -30,7 +30,7 @@ CHANGES = [
     ("scaling", "none"),
     ("augmentation", 0),
 ]
-CHANGES_FOR_REALS = [("local_search", False), ("fill_front", False), ("cma_groups", 1)]
+CHANGES_FOR_REALS = [("local_search", False), ("fill_front", False), ("cma_groups", None)]
 CHANGES_FOR_OTHERS = [("newton", False), ("additive", False), ("bit_operators", False)]
 
 
@@ -59,7 +59,7 @@ Variant = tuple[dict[str, Any], dict[str, Any]]  # options of `auto`, and consta
 
 
 def variants(for_reals: bool) -> dict[str, Variant]:
-    """Each lacks one part of `auto`, or has one that was left out."""
+    """Each lacks one part of `auto`."""
     plain, found = auto(), {"`auto`": ({}, {})}
     changes = [*CHANGES, *(CHANGES_FOR_REALS if for_reals else CHANGES_FOR_OTHERS)]
     for option, value in changes:
@@ -147,7 +147,7 @@ def rest() -> None:
         ["`surrogate=None`", "All continuous problems, 200 evaluations", shown(np.array(logs))]
     )
     pair = [plain.replace(adaptive_weights=False), plain]
-    found = runs(unseen.REALS["Odd fronts"], len(SEEDS), 20_000, pair, pop_size=50)
+    found = runs(unseen.REALS["Odd fronts"], 4 * len(SEEDS), 20_000, pair, pop_size=50)
     logs = [np.log(distance(a.population.F, c) / distance(b.population.F, c)) for c, a, b in found]
     rows.append(
         [

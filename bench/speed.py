@@ -167,17 +167,19 @@ def workers() -> None:
 
 
 def import_() -> None:
-    def start(module: str) -> Callable[[int], float]:
-        code = (
-            f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
-        )
+    def start(statement: str) -> Callable[[int], float]:
+        code = f"import time; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
         return lambda _: float(subprocess.check_output([sys.executable, "-c", code]))
 
     compileall.compile_dir(moeadx.__path__[0], quiet=1)  # as pip does, and has done for NumPy
-    _, times = in_turn({module: start(module) for module in ("numpy", "moeadx")}, 21)
+    targets = {"import moeadx": 1.4, "from moeadx import minimize": ""}
+    _, times = in_turn({one: start(one) for one in ["import numpy", *targets]}, 21)
     table(
-        ["Import", "Time over NumPy's", "Target"],
-        [["moeadx", ratio(np.array(times["moeadx"]), np.array(times["numpy"])), 1.4]],
+        ["Statement", "Time over `import numpy`", "Target"],
+        [
+            [f"`{one}`", ratio(np.array(times[one]), np.array(times["import numpy"])), target]
+            for one, target in targets.items()
+        ],
     )
 
 

@@ -92,11 +92,14 @@ def continuous(
     condition: float = 1.0,
     winding: float = 0.0,
     scales: float = 1.0,
+    even: bool = False,
 ) -> Case:
     """The first n_obj - 1 variables place a design on the front, and the others lift it off."""
     table, first = np.zeros((n + 7, n)), n_obj - 1
     table[0, :3], table[1] = (distance, shape, rotated), rng.uniform(0.3, 0.7, n)
     table[2], table[3] = rng.permutation(np.geomspace(1, condition, n)), rng.uniform(0.07, 0.25, n)
+    if even:
+        table[3] = table[3, 0]
     table[4], table[5] = winding * rng.uniform(0.5, 1, n), rng.uniform(0, 2 * np.pi, n)
     table[6] = scales ** rng.uniform(-1, 1, n)
     table[7 + first :, first:] = np.linalg.qr(rng.normal(size=(n - first,) * 2))[0]
@@ -206,13 +209,18 @@ REALS: dict[str, list[Family]] = {
         _family(10, RIDGE, rotated=True, condition=30),
         _family(10, STEPS, SPHERE, rotated=True, condition=1e3),
     ],
+    "Even ripples": [_family(12, RIPPLES, even=True), _family(30, RIPPLES, SPHERE, even=True)],
     "Uneven ripples": [_family(12, RIPPLES), _family(8, RIPPLES, SPHERE, rotated=True)],
     "Winding": [_family(20, winding=15), _family(10, RIDGE, SPHERE, winding=6)],
     "Odd fronts": [
         _family(10, BOWL, INVERTED, 3, scales=1e3),
         _family(10, RIDGE, PIECES, scales=1e3, winding=3),
     ],
-    "Many objectives": [_family(14, BOWL, SPHERE, 8, scales=30), _family(12, RIPPLES, INVERTED, 6)],
+    "Many objectives": [
+        _family(14, BOWL, SPHERE, 8, scales=30),
+        _family(12, RIPPLES, INVERTED, 6),
+        _family(25, BOWL, SPHERE, 10),
+    ],
 }
 OTHERS: dict[str, list[Family]] = {
     "Constraints": [curved_equality, thin_shell],

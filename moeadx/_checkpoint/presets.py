@@ -1,11 +1,12 @@
 """An algorithm as a preset and the user's changes to it, so that it matches its older self."""
 
+import dataclasses
 import json
 from collections.abc import Mapping
 from typing import Any
 
 from moeadx import algorithms
-from moeadx.algorithms._options import Algorithm, count_of, has_dormant_cma, to_record, with_options
+from moeadx.algorithms._options import Algorithm, count_of, to_record
 
 Options = dict[str, Any]  # as JSON values
 
@@ -45,7 +46,7 @@ def revive(saved: dict[str, Any]) -> Algorithm:
     preset = algorithms.get(saved["preset"])
     try:
         changes = {name: options[name] for name in saved["changed"]}
-        return with_options(preset, {"name": saved["name"], **changes})
+        return dataclasses.replace(preset, name=saved["name"], **changes)
     except ValueError:
         return Algorithm(name=saved["name"], **options)
 
@@ -58,8 +59,6 @@ def is_unchanged(saved: dict[str, Any], algorithm: Algorithm, size: int) -> bool
 
     then, now = saved["options"], to_record(algorithm)
     chosen = {*saved["changed"], *_changes(now, to_record(algorithms.get(saved["preset"])))}
-    if has_dormant_cma(algorithm) and _same(then.get("cma_groups"), 1):
-        chosen.discard("cma_groups")
     defaults, unchanged = Algorithm(), True
     for name, value in now.items():
         before = then.get(name, getattr(defaults, name))

@@ -23,7 +23,7 @@ def auto(**options: Any) -> Algorithm:
         selection="gain",
         min_probability=0.04,
         adaptation_rate=0.005,
-        # CMA-ES is off, but any of its options turns it on with these.
+        cma_groups=1,
         cma_sigma=0.2,
         cma_shorten=True,
         cma_share=0.1,

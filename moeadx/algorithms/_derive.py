@@ -1,6 +1,5 @@
 """A preset is another preset with some options changed."""
 
-import dataclasses
 from functools import lru_cache
 from typing import Any
 
@@ -9,7 +8,7 @@ from ._options import Algorithm
 
 @lru_cache(maxsize=64)  # checking every option of every ancestor would cost a small run dearly
 def _preset(base: Algorithm, name: str, parts: tuple[tuple[str, Any], ...]) -> Algorithm:
-    return dataclasses.replace(base, name=name, **dict(parts))
+    return base.replace(name=name, **dict(parts))
 
 
 def derive(base: Algorithm, name: str, options: dict[str, Any], **parts: Any) -> Algorithm:

@@ -214,7 +214,7 @@ class Algorithm:
         """A copy with other options. One that no chosen part reads is refused."""
         for option in options:
             checks.choice("each option", option, ["name", *_OPTIONS])
-        changed = with_options(self, options)
+        changed = dataclasses.replace(self, **options)
         for option in options:
             if option != "name" and not changed._uses(option):
                 parts = _OPTIONS[option].metadata["used_with"]
@@ -247,18 +247,6 @@ class Algorithm:
 
 
 _OPTIONS = {option.name: option for option in dataclasses.fields(Algorithm) if option.metadata}
-
-
-def has_dormant_cma(algorithm: Algorithm) -> bool:
-    """Set up but off, as in `auto` and whatever derives from it. Up to release 0.2.0 it was on."""
-    return algorithm.cma_groups is None and algorithm.cma_share is not None
-
-
-def with_options(algorithm: Algorithm, options: dict[str, Any]) -> Algorithm:
-    """Any option of a dormant CMA-ES turns it on."""
-    if has_dormant_cma(algorithm) and any(option.startswith("cma_") for option in options):
-        options = {"cma_groups": 1} | options
-    return dataclasses.replace(algorithm, **options)
 
 
 def count_of(value: int | float, size: int) -> int:

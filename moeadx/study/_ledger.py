@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from moeadx._checkpoint.migrations.from_1 import as_released
 from moeadx._common import checks
 from moeadx.algorithms._options import Algorithm
 
 from . import _file, _fronts
 from ._cases import Case, Found, Key
 from ._file import Run
-from ._released import earlier_forms
 
 
 class Ledger:
@@ -31,16 +31,14 @@ class Ledger:
                 continue
             if setup == cases[label].setup(solvers[solver]):
                 continue
-            releases = {cases[label].setup(form): at for at, form in earlier_forms(solvers[solver])}
-            if setup not in releases:
+            if setup != cases[label].setup(as_released(solvers[solver])):
                 raise ValueError(
                     f"the study file {path} holds runs of {solver} on {label} with other settings; "
                     "use those settings, another label or another path"
                 )
             checks.warn(
-                f"the study file {path} holds runs of {solver} as release {releases[setup]} had "
-                "it. They are kept, and new runs use today's preset; use another path to repeat "
-                "them all"
+                f"the study file {path} holds runs of {solver} as release 0.1.0 had it. They are "
+                "kept, and new runs use today's preset; use another path to repeat them all"
             )
 
     def begin(self, keys: list[Key]) -> list[Key]:

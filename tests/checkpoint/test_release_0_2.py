@@ -11,7 +11,7 @@ from calls_0_1 import contents
 from calls_0_2 import CALLS, SUGGEST, call, part, study
 from helpers import dominated, recording
 
-from moeadx import Optimizer, algorithms
+from moeadx import Optimizer
 from moeadx._cli import main
 
 
@@ -89,17 +89,7 @@ def test_the_problem_file_runs():
     assert all(float(row["yield"]) == float(row["heat"]) * float(row["size"]) for row in rows)
 
 
-@pytest.mark.filterwarnings("ignore:the study file .* as release 0.2.0 had it")
 def test_the_study_goes_on():
     before = {float(row["seconds"]) for row in rows_of("study.csv")}
     runs = study(2).runs
     assert len(runs) == 12 and before <= {run.seconds for run in runs}
-
-
-def test_a_renamed_auto_goes_on_without_its_cma_es():
-    as_released = algorithms.auto(name="de", cma_groups=1)
-    call("bits", checkpoint="renamed", max_evals=20, algorithm=as_released)
-    assert (
-        call("bits", checkpoint="renamed", max_evals=30, algorithm=algorithms.auto(name="de")).nfev
-        == 30
-    )

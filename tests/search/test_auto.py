@@ -164,7 +164,6 @@ def test_a_short_run_comes_near_the_front(short_runs_on_a_winding_pareto_set):
     assert np.median([igd(one.F, ZDT_FRONT) for one in short_runs_on_a_winding_pareto_set]) < 0.18
 
 
-@pytest.mark.xfail(reason="with both descent and filling, the median run spans under half the set")
 def test_a_short_run_does_not_collapse(short_runs_on_a_winding_pareto_set):
     assert np.median([np.ptp(one.X[:, 0]) for one in short_runs_on_a_winding_pareto_set]) > 0.5
 
@@ -202,9 +201,7 @@ def test_a_run_resumes_bit_for_bit_in_every_phase_of_a_descent(batch_size, tmp_p
     assert len(phases) >= 3
 
 
-def test_an_option_of_cma_es_turns_it_on():
-    assert auto().cma_groups is None and auto(cma_groups=None) == auto()
-    assert auto(cma_sigma=0.2) == auto(name="own").replace(cma_share=0.1) == auto(cma_groups=1)
+def test_cma_es_gets_its_least_share():
     assert share(run(two_bowls, BOUNDS, 3000, algorithm={"cma_share": 0.3}), "cma") > 0.15
 
 

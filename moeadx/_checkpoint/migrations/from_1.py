@@ -1,11 +1,22 @@
 """Format 1, of release 0.1.0, was a dump of the engine's arrays, with padded rows."""
 
 from moeadx._checkpoint.file import Arrays, Contents
-from moeadx._checkpoint.presets import description
+from moeadx._checkpoint.presets import describe, description
+from moeadx.algorithms._options import Algorithm
 
 from .presets_1 import PRESETS
 
 COLUMNS = ("x", "f", "g", "violation", "id")
+
+
+def as_released(algorithm: Algorithm) -> Algorithm:
+    """Release 0.1.0's preset with the user's changes; `algorithm` itself if there was no such."""
+    described = describe(algorithm)
+    changes = {name: getattr(algorithm, name) for name in described["changed"]}
+    try:
+        return Algorithm(name=algorithm.name, **(PRESETS[described["preset"]] | changes))
+    except (KeyError, ValueError):
+        return algorithm
 
 
 def _lasting_of_engine(old: Arrays, n_var: int) -> Arrays:

@@ -1,4 +1,5 @@
 cdef struct Account:
+    double breeder_rate  # the breeder's recent gain for each design
     double size  # the share, as a fraction of all designs
     double credit  # designs that the proposer is owed; negative after it has overdrawn
     double gains, designs  # recent ones, which fade

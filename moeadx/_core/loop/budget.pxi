@@ -93,7 +93,7 @@ cdef class Budget:
             account.designs = keep * account.designs + 1e-100
         for i in range(self.count):
             account = (<Share>self.share_at[i]).account
-            account.size = (<Share>self.share_at[i]).worth
+            account.size, account.breeder_rate = (<Share>self.share_at[i]).worth, rate
             if is_known:
                 account.size = account.size * account.gains + PRIOR_DESIGNS * rate
                 account.size /= account.designs + PRIOR_DESIGNS

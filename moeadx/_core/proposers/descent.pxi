@@ -11,6 +11,7 @@ cdef enum:
 cdef double UNCONSTRAINED = 1e300  # a subproblem with a wider tolerance ignores the constraints
 # A descent and an iteration count as gains from these relative improvements on.
 cdef double LEAST_GAIN = 1e-2, LEAST_ITERATION_GAIN = 1e-4
+cdef double DEMAND_FADING = 4.0  # so steep that only the first two descents are held back
 # The weight of the terms' mean beside their maximum. With the maximum alone, a descent would end
 # as soon as one objective can fall no further.
 cdef double MEAN_WEIGHT = 0.3
@@ -348,6 +349,14 @@ cdef class Descent(Proposer):
         else:
             self.finish_iteration()
 
+    cdef double early_demand(self) noexcept nogil:
+        """The first descents go on only while an iteration gains what the breeder would.
+
+        A perfect design that came so early would dominate the whole population, and narrow it.
+        """
+        cdef double rate = self.share.account.breeder_rate  # a mean of roots
+        return rate * rate * (self.n + 1) / pow(self.progress.descents, DEMAND_FADING)
+
     cdef void finish_iteration(self) noexcept nogil:
         cdef int i, j
         cdef Design base = self.differences.base.at(0), best = self.best.at(0)
@@ -361,7 +370,7 @@ cdef class Descent(Proposer):
         self.measure.gain += gain
         self.progress.iterations += 1
         self.progress.idle += 1
-        if gain > LEAST_ITERATION_GAIN:
+        if gain > LEAST_ITERATION_GAIN + self.early_demand():
             self.progress.idle = 0
         if self.progress.idle >= MOST_IDLE:
             self.end()
