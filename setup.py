@@ -12,7 +12,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 C_SOURCES = {
-    "engine": ["kernels/*.c", "front/*.c", "problems/*.c", "clock.c"],
+    "engine": ["kernels/*.c", "front/*.c", "problems/*.c", "beta.c", "clock.c"],
     "kinds": ["polytope/*.c"],
 }
 # Free-threaded interpreters have no stable ABI.

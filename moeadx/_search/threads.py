@@ -12,7 +12,7 @@ from typing import Any
 
 _lock = threading.Lock()
 _users = 0  # in any thread: the limit is the whole process's, so the last one lifts it
-_limit = contextlib.ExitStack()
+_threads: list[tuple[Any, int]] = []  # each library that is limited, and what it had
 
 
 @cache
@@ -20,15 +20,17 @@ def _libraries() -> Any:
     import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be found)
     from threadpoolctl import ThreadpoolController
 
-    return ThreadpoolController().select(user_api="blas")
+    return ThreadpoolController().select(user_api="blas").lib_controllers
 
 
 @contextlib.contextmanager
 def one_thread() -> Iterator[None]:
-    global _users
+    global _users, _threads
     with _lock:
         if _users == 0:
-            _limit.enter_context(_libraries().limit(limits=1))
+            _threads = [(one, count) for one in _libraries() if (count := one.num_threads) != 1]
+            for library, _ in _threads:
+                library.set_num_threads(1)
         _users += 1
     try:
         yield
@@ -36,4 +38,5 @@ def one_thread() -> Iterator[None]:
         with _lock:
             _users -= 1
             if _users == 0:
-                _limit.close()
+                for library, count in _threads:
+                    library.set_num_threads(count)

@@ -88,8 +88,9 @@ cdef class Utility(Adaptive):
                 self.priority[j] *= 0.95 + 0.05 * self.gains[j] / self.threshold
 
     cdef int plan(self) noexcept nogil:
-        cdef int taken, pair, best, left
-        cdef uint32_t low = 0, high = 0
+        cdef int taken, best, left
+        cdef unsigned tournament = self.tournament
+        cdef uint32_t low, high
         cdef uint64_t bits, top
         cdef int* candidates
         cdef const double* keys = self.priority
@@ -99,14 +100,19 @@ cdef class Utility(Adaptive):
         for taken in range(self.n_corners, self.pass_size):
             candidates, left = self.queue + taken, self.size - taken
             best, top = 0, 0
-            if self.tournament & 1:
+            if tournament & 1:
                 compete(keys, candidates, mx_below(&rng, left), &best, &top)
-            for pair in range(self.tournament // 2):
-                if pair & 1 == 0:
-                    bits = mx_bits(&rng)
-                    low, high = <uint32_t>bits, <uint32_t>(bits >> 32)
+            for _ in range(tournament // 4):  # one draw gives four entrants
+                bits = mx_bits(&rng)
+                low, high = <uint32_t>bits, <uint32_t>(bits >> 32)
                 compete(keys, candidates, mx_take_index(&low, left), &best, &top)
                 compete(keys, candidates, mx_take_index(&high, left), &best, &top)
+                compete(keys, candidates, mx_take_index(&low, left), &best, &top)
+                compete(keys, candidates, mx_take_index(&high, left), &best, &top)
+            if tournament & 2:
+                bits = mx_bits(&rng)
+                compete(keys, candidates, mx_scale_bits(<uint32_t>bits, left), &best, &top)
+                compete(keys, candidates, mx_scale_bits(<uint32_t>(bits >> 32), left), &best, &top)
             candidates[0], candidates[best] = candidates[best], candidates[0]
         self.rng[0] = rng
         return self.pass_size
@@ -221,6 +227,7 @@ cdef class Probability(Adaptive):
         cdef unsigned passed
         cdef double chance
         cdef int* queue = self.queue
+        cdef const uint64_t* ceilings = self.ceilings
         cdef mx_rng rng = self.rng[0]
         if self.update_is_due(True):
             self.update()
@@ -229,8 +236,9 @@ cdef class Probability(Adaptive):
         for first in range(0, self.size, 32):
             hits = 0
             for word in range(4):
-                sums = self.ceilings[first // 8 + word] + (mx_bits(&rng) & 0x7F7F7F7F7F7F7F7FULL)
+                sums = ceilings[word] + (mx_bits(&rng) & 0x7F7F7F7F7F7F7F7FULL)
                 hits |= (sums & 0x8080808080808080ULL) >> 7 - word
+            ceilings += 4
             hits = (hits | hits >> 4) & 0x00FF00FF00FF00FFULL  # packs the bytes' low halves
             hits = (hits | hits >> 8) & 0x0000FFFF0000FFFFULL
             passed = <unsigned>(hits | hits >> 16)

@@ -103,22 +103,29 @@ cdef class CmaEs(Proposer):
         self.epoch[model] += 1
 
     cdef int sample(self, double* x, Ticket* ticket) except -1 nogil:
-        cdef int i, j, model = self.active[0]
+        cdef Py_ssize_t i, j, n = self.n
+        cdef int model = self.active[0]
+        cdef double* normals = self.work
         cdef double* step = self.work + self.width
         cdef const double* axes = self.axes + <size_t>model * self.n * self.width
-        cdef double low, high
+        # Local copies stay in registers.
+        cdef const double* low = self.codec.low
+        cdef const double* high = self.codec.high
+        cdef const int* free = self.codec.free
+        cdef const mx_ziggurat* table = self.store.normals
+        cdef mx_rng rng = self.store.rng[0]
+        cdef double sigma = self.sigma[model]
         self.undrawn[0] -= 1
         ticket.subproblem, ticket.tag = max(self.subproblem[model], 0), self.epoch[model]
         ticket.operator, ticket.ring, ticket.scope, ticket.scale = self.first, 0, NEIGHBORHOOD, 0.0
-        for i in range(self.n):
-            self.work[i] = self.sigma[model] * mx_normal(self.store.rng, self.store.normals)
-        self.store.kernels.mix_rows(step, 0.0, axes, self.work, self.n, self.width)
+        for i in range(n):
+            normals[i] = sigma * mx_normal(&rng, table)
+        self.store.rng[0] = rng
+        self.store.kernels.mix_rows(step, 0.0, axes, normals, n, self.width)
         memcpy(x, self.mean + <size_t>model * self.codec.width, self.codec.width * sizeof(double))
-        for i in range(self.n):
-            j = self.codec.free[i]
-            low, high = self.codec.low[j], self.codec.high[j]
-            x[j] = self.mean[<size_t>model * self.codec.width + j] + step[i] * (high - low)
-            x[j] = mx_clip(x[j], low, high)
+        for i in range(n):
+            j = free[i]
+            x[j] = mx_clip(x[j] + step[i] * (high[j] - low[j]), low[j], high[j])
         return self.issuer.issue(x, ticket)
 
     cdef int collect(self, const Design* design, const Ticket* ticket) except -1 nogil:

@@ -149,13 +149,18 @@ cdef class Variation:
 
     cdef void redraw(self, const double* own, double* child) noexcept nogil:
         """Draws each value beyond a bound again, between that bound and the incumbent."""
-        cdef int j
-        cdef double low, high, bound
-        for j in range(self.codec.n_var):
-            low, high = self.codec.low[j], self.codec.high[j]
-            if not low <= child[j] <= high:
-                bound = high if child[j] > high else low
-                child[j] = mx_clip(bound + mx_uniform(self.rng) * (own[j] - bound), low, high)
+        cdef Py_ssize_t j = -1, n_var = self.codec.n_var
+        cdef const double* low = self.codec.low
+        cdef const double* high = self.codec.high
+        cdef double bound
+        while True:
+            j += 1
+            while j < n_var and low[j] <= child[j] <= high[j]:  # most values pass here
+                j += 1
+            if j == n_var:
+                return
+            bound = high[j] if child[j] > high[j] else low[j]
+            child[j] = mx_clip(bound + mx_uniform(self.rng) * (own[j] - bound), low[j], high[j])
 
     cdef void clip(self, double* child) noexcept nogil:
         cdef int j
