@@ -144,7 +144,7 @@ def rest() -> None:
     found = runs(every, 2, 200, [plain, auto(surrogate="always")])
     logs = [np.log(distance(a.F, case) / distance(b.F, case)) for case, a, b in found]
     rows.append(
-        ["`surrogate=None`", "All continuous problems, 200 evaluations", shown(np.array(logs))]
+        ["`surrogate=None`", "IGD+ on all continuous problems, 200 evaluations", shown(np.array(logs))]
     )
     pair = [plain.replace(adaptive_weights=False), plain]
     found = runs(unseen.REALS["Odd fronts"], 4 * len(SEEDS), 20_000, pair, pop_size=50)
@@ -152,11 +152,22 @@ def rest() -> None:
     rows.append(
         [
             "`adaptive_weights=False`",
-            "A population of 50 on odd fronts, 20,000",
+            "IGD+ of a population of 50 on odd fronts, 20,000",
             shown(np.array(logs)),
         ]
     )
-    table(["Change", "Measured on", "IGD+ over `auto`'s"], rows)
+    pair = [plain.replace(operators=[one for one in plain.operators if one != "de/sparse"]), plain]
+    spheres = [partial(unseen.continuous, n=m + 9, shape=unseen.SPHERE, n_obj=m) for m in (8, 10)]
+    found = runs(spheres, len(SEEDS), 50_000, pair)
+    heights = np.array([[np.linalg.norm(r.F, axis=1).mean() - 1 for r in two] for _, *two in found])
+    rows.append(
+        [
+            "No `de/sparse`",
+            "The front's mean height above the true one; 8 and 10 objectives, 50,000",
+            shown(np.log(heights[:, 0] / heights[:, 1])),
+        ]
+    )
+    table(["Change", "Measured on", "Over `auto`'s"], rows)
 
     def repeated(algorithm: moeadx.Algorithm) -> float:
         problem, seen = get("ZDT1", n_var=5), set()
