@@ -144,7 +144,11 @@ def rest() -> None:
     found = runs(every, 2, 200, [plain, auto(surrogate="always")])
     logs = [np.log(distance(a.F, case) / distance(b.F, case)) for case, a, b in found]
     rows.append(
-        ["`surrogate=None`", "IGD+ on all continuous problems, 200 evaluations", shown(np.array(logs))]
+        [
+            "`surrogate=None`",
+            "IGD+ on all continuous problems, 200 evaluations",
+            shown(np.array(logs)),
+        ]
     )
     pair = [plain.replace(adaptive_weights=False), plain]
     found = runs(unseen.REALS["Odd fronts"], 4 * len(SEEDS), 20_000, pair, pop_size=50)

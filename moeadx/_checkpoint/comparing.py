@@ -6,7 +6,7 @@ from moeadx._common import checks
 from moeadx._model.settings import Settings
 
 # These plan the search; they do not describe the problem.
-PLANS = ("max_evals", "costly")
+PLANS = ("max_evals", "costly", "open_ended")
 # Left out of a call, these take the checkpoint's value.
 OPTIONAL = ("pop_size", "n_obj")
 

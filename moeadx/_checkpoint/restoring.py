@@ -31,7 +31,16 @@ RELEASED_TICKET = np.dtype(
     }
 )
 # Their state means the same under any algorithm.
-INDEPENDENT_PARTS = {"rng", "repeats", "archive", "noise", "surrogates", "budget"}
+INDEPENDENT_PARTS = {
+    "rng",
+    "repeats",
+    "archive",
+    "noise",
+    "surrogates",
+    "aside",
+    "issued",
+    "budget",
+}
 
 
 def restore(

@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
     problem, log_path = problem_file.read(paths["the problem"]), paths["the log"]
     output = common.distinct_paths({"the problem": options.problem, "--output": options.output})
     target, log = output.get("--output"), Log(log_path, problem.settings)
-    known, unmeasured = log.read()
+    known, unmeasured, _ = log.read()
     variables = problem.settings.variables
     is_log = target is not None and common.is_same_file(target, log_path)
     if target and not is_log:
@@ -126,7 +126,7 @@ def _spare_measurements(sheet: Log, logged: list[Entry], variables: Variables) -
         sheet.sheet(sheet.path)
     except ValueError:
         return  # some other file, which the user has asked to replace
-    known, unmeasured = sheet.read()
+    known, unmeasured, _ = sheet.read()
     filled = known + [entry for entry in unmeasured if entry.has_values]
     copied = _rows([entry for entry in logged if entry.has_values], variables)
     if not all(_is_among(entry.x, copied, variables) for entry in filled):

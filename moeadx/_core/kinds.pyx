@@ -1,7 +1,7 @@
 """What each kind of variable needs of the engine: rules that keep it valid, and its operators."""
 
 cimport cython
-from libc.math cimport exp, fabs, floor, log
+from libc.math cimport INFINITY, exp, fabs, floor, log
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memset
 
@@ -23,6 +23,7 @@ from .engine cimport (
 import numpy as np
 
 include "kinds/discrete.pxi"
+include "kinds/catalogue.pxi"
 include "kinds/numbers.pxi"
 include "kinds/permutation.pxi"
 include "kinds/polytope.pxi"

@@ -35,9 +35,6 @@ class Script(Protocol):
     def propose(self) -> tuple[Floats, int] | None:
         """A row and its operator's position in `names`, or None to pass."""
 
-    def issued(self, key: int, x: Floats, /) -> None:
-        """The id of the design just proposed, and the valid, new row that it became."""
-
     def observe(
         self,
         key: int,

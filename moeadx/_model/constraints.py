@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from moeadx._common import checks
 from moeadx._core import Floats
 
+from .kinds import Permutation
 from .variables import Variables
 
 ROUNDING = 1e-11  # of the size of its terms: a linear row that misses by less is at its limit
@@ -128,7 +129,7 @@ def _linear(constraint: Any, name: str, low: Floats, high: Floats, variables: Va
     if not np.isfinite(sizes).all():
         raise ValueError(f"{name}.A must be finite, got {checks.shown(given)}")
     for field in variables.fields:
-        listed = field.kind.size and not field.kind.ordered
+        listed = isinstance(field.kind, Permutation)
         if (listed or field.conditions) and sizes[field.columns].any():
             raise ValueError(
                 f"{name} cannot involve {field.name!r}, which is a permutation or may be absent; "

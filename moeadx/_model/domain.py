@@ -64,7 +64,7 @@ class Domain:
     """Nothing in it changes, so searches over the same variables may share one."""
 
     def __init__(self, variables: Variables, rules: Rules, eq_tol: float) -> None:
-        self.variables = variables
+        self.variables, self._rules, self._eq_tol = variables, rules, eq_tol
         self.constraints = Constraints(rules.constraints, variables)
         self.repair: Callable[[Floats], Floats] | None = None
         if rules.repair is not None:
@@ -75,6 +75,9 @@ class Domain:
         self.region = whole or _region(variables, sums, eq_tol)
         self._tests = self.constraints.to_keep(linear_too=not whole or self.repair is not None)
         self.may_refuse = bool(self._tests) or self._allowed is not None
+
+    def held(self, given: object) -> Domain:
+        return Domain(self.variables.held(given), self._rules, self._eq_tol)
 
     def excess(self, row: Floats) -> float:
         """Zero if `fun` may get this design, and more the further it is from one that it may."""

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moeadx._common import checks
 from moeadx._core import Floats
@@ -32,6 +33,10 @@ class Outcome(NamedTuple):
     def row(self, index: int) -> Outcome:
         rows = slice(index, index + 1)
         data = None if self.data is None else self.data[rows]
+        return Outcome(self.objectives[rows], self.inequalities[rows], self.equalities[rows], data)
+
+    def take(self, rows: NDArray[np.intp]) -> Outcome:
+        data = None if self.data is None else [self.data[row] for row in rows]
         return Outcome(self.objectives[rows], self.inequalities[rows], self.equalities[rows], data)
 
     def joined(self, constraints: Constraints, outputs: list[Any] | None) -> Outcome:
@@ -72,11 +77,12 @@ def _has_truth_values(value: object) -> bool:
     return isinstance(value, bool) or getattr(value, "dtype", None) == np.bool_
 
 
-def from_dicts(outputs: Outputs, dicts: list[Any], source: str) -> Outcome:
+def from_dicts(outputs: Outputs, dicts: list[Any], source: str, may_lack: bool = False) -> Outcome:
     """None in place of a dict is a failed design."""
     failed = dict.fromkeys(outputs.measured)
     F, G, data = zip(
-        *(outputs.from_dict(failed if is_blank(one) else one, source) for one in dicts), strict=True
+        *(outputs.from_dict(failed if is_blank(one) else one, source, may_lack) for one in dicts),
+        strict=True,
     )
     values, n_ineq = np.array(G), outputs.n_ineq
     return Outcome(np.array(F), values[:, :n_ineq], values[:, n_ineq:], list(data))
@@ -140,6 +146,7 @@ def given_outcome(
     X: Floats,
     settings: Settings,
     constraints: Constraints,
+    may_lack: bool = False,
 ) -> Outcome:
     """Objectives, constraints and side data that the caller worked out for the rows X."""
     F, G, data = values
@@ -152,7 +159,7 @@ def given_outcome(
         if G is not None or data is not None:
             raise ValueError(f"{names[0]} holds all outputs, so leave {names[1]} and data out")
         outcome = from_dicts(
-            settings.outputs, _told(settings.outputs, F, len(X), names[0]), names[0]
+            settings.outputs, _told(settings.outputs, F, len(X), names[0]), names[0], may_lack
         )
     else:
         if data is not None and not settings.side_data:

@@ -79,7 +79,7 @@ class Outputs:
         return inequalities + equalities
 
     @cached_property
-    def _columns(self) -> dict[int, Condition]:
+    def columns(self) -> dict[int, Condition]:
         """Where each condition is in G: SciPy's inequalities come before the equalities."""
         n_own = sum(condition.relation != "==" for condition in self.conditions)
         return {k + (k >= n_own) * (self.n_ineq - n_own): c for k, c in enumerate(self.conditions)}
@@ -93,16 +93,17 @@ class Outputs:
     def constraint_labels(self) -> tuple[str, ...]:
         """One for each column of G, such as "stress <= 250"."""
         labels = [f"g{k + 1}" for k in range(self.n_ineq)] + [f"h{k + 1}" for k in range(self.n_eq)]
-        for column, (name, relation, bound) in self._columns.items():
+        for column, (name, relation, bound) in self.columns.items():
             labels[column] = f"{name} {relation} {bound:.15g}"
         return tuple(labels)
 
     def from_dict(
-        self, given: object, source: str = "fun"
+        self, given: object, source: str = "fun", may_lack: bool = False
     ) -> tuple[list[float], list[float], dict[str, object]]:
         """A design's objectives, its `conditions`' values, and all outputs but the objectives.
 
-        None counts as NaN. So does an output that is left out where a limit is broken.
+        None counts as NaN. So does an output that is left out where a limit is broken, or
+        that it `may_lack`.
         """
         if not hasattr(given, "items"):
             raise ValueError(
@@ -123,7 +124,8 @@ class Outputs:
         for name in self.measured:
             if name not in rest:
                 hint = checks.suggestion(name, [key for key in rest if key not in values])
-                if hint or not any(excess > 0 for excess in g):
+                is_excused = may_lack and not rest.keys().isdisjoint(values)
+                if hint or not (is_excused or any(excess > 0 for excess in g)):
                     raise (ValueError if hint else MissingOutput)(
                         f"{source} gave no output {name!r}, only {checks.shown(list(rest))}{hint}"
                     )
@@ -138,7 +140,7 @@ class Outputs:
         if not self.named:
             return outputs | dict(zip(self.constraint_labels, g.tolist(), strict=False))
         rest = data if isinstance(data, dict) else {}
-        for column, condition in self._columns.items():
+        for column, condition in self.columns.items():
             # Adding the bound back would round. But G may be a mean, and `data` one call's.
             value, excess = rest.get(condition.name), float(g[column])
             exact = isinstance(value, float) and condition.excess(value) == excess

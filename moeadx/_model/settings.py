@@ -45,6 +45,7 @@ class Settings:
     outputs: Outputs
     costly: bool = False  # whether an evaluation is worth a model's time
     noisy: bool = False
+    open_ended: bool = False  # no budget was stated, so the run may end at any time
 
     @classmethod
     def read(
@@ -64,10 +65,10 @@ class Settings:
         objectives: object = None,
         limits: object = None,
         noisy: object = False,
-        logged: bool = False,
+        by_hand: bool = False,
         compiled: bool = False,
     ) -> Settings:
-        """`logged`: the run has a log. `compiled`: `fun` is native or built in."""
+        """`by_hand`: the run has a log, or an `Optimizer` has no budget. `compiled`: `fun` is native or built in."""
         variables = Variables(bounds, integrality)
         if pop_size is not None:
             pop_size = checks.integer("pop_size", pop_size, 2, checks.MAX_POP_SIZE)
@@ -89,8 +90,9 @@ class Settings:
             checks.flags("maximize", maximize, "objective").tolist(),
             checks.flag("side_data", side_data),
             Outputs.unnamed(n_obj, n_ineq, n_eq),
-            not compiled and (logged or (max_evals is not None and horizon < COSTLY_BELOW)),
+            not compiled and (by_hand or (max_evals is not None and horizon < COSTLY_BELOW)),
             checks.flag("noisy", noisy),
+            max_evals is None,
         )
         if objectives is not None:
             settings = settings._with_names(read_objectives(objectives), limits)
@@ -125,10 +127,14 @@ class Settings:
     def from_record(cls, record: dict[str, Any], algorithm: Algorithm) -> Settings:
         """The inverse of `to_record`. An older release's record lacks the newer keys."""
         record = Variables.from_record(record)
-        costly = checks.flag("costly", record.pop("costly", False))
+        costly, open_ended = (
+            checks.flag(k, record.pop(k, False)) for k in ("costly", "open_ended")
+        )
         if record.get("objectives"):
             record |= {"limits": dict(record["limits"]), "n_ineq": 0, "n_eq": 0}
-        return replace(cls.read(**record, algorithm=algorithm), costly=costly)
+        return replace(
+            cls.read(**record, algorithm=algorithm), costly=costly, open_ended=open_ended
+        )
 
     def signs(self, n_obj: int) -> Floats:
         """What turns the user's objectives into minimised ones, and back."""
@@ -156,4 +162,5 @@ class Settings:
             "side_data": self.side_data,
             "noisy": self.noisy,
             "costly": self.costly,
+            "open_ended": self.open_ended,
         }

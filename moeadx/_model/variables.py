@@ -7,6 +7,7 @@ three are the same.
 
 from __future__ import annotations
 
+import copy
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
@@ -20,7 +21,7 @@ from moeadx._core import Floats
 
 from . import fields
 from .bounds import read_bounds
-from .kinds.base import OutsideBounds, from_unit, parse_number, to_unit
+from .kinds.base import OutsideBounds, from_unit, parse_number
 
 __all__ = ["OutsideBounds", "Variables"]
 
@@ -43,7 +44,7 @@ class Variables:
         self.count = len(self.low)
         self.ordered = self.flags("ordered") if self.named else np.ones(self.count, bool)
         self.conditional = [field for field in self.fields if field.conditions]
-        self._in_order = fields.dependency_order(self.fields)
+        self.in_order = fields.dependency_order(self.fields)
 
     def flags(self, attribute: str) -> NDArray[np.bool_]:
         """An attribute of the kinds, for each column."""
@@ -77,12 +78,6 @@ class Variables:
             smooth[field.columns] = False
         return smooth
 
-    @property
-    def is_plain(self) -> bool:
-        """Whether there are only ordered numbers, always present and free of each other."""
-        summed = any(field.kind.sums() for field in self.fields)
-        return bool(self.ordered.all()) and not self.conditional and not summed
-
     # From rows
 
     def decode(self, row: Floats) -> Any:
@@ -103,8 +98,8 @@ class Variables:
         for field in self.fields:
             values = field.kind.column(rows[:, field.columns])
             if field.conditions:
-                values = values.astype(float if field.kind.ordered else object)
-                values[~field.presence(rows)] = np.nan if field.kind.ordered else None
+                values = values.astype(object if field.kind.labels else float)
+                values[~field.presence(rows)] = None if field.kind.labels else np.nan
             batch[field.name] = values if field.kind.size else values[:, 0]
         return batch
 
@@ -124,12 +119,6 @@ class Variables:
             written = field.kind.written(row[field.columns])
             cells += written if field.is_in(row) else [None] * len(written)
         return dict(zip(self.columns, cells, strict=True))
-
-    def features(self, rows: Floats) -> Floats:
-        """Points of about the unit cube, whose Euclidean distances suit each kind."""
-        if not self.named:
-            return to_unit(rows[:, : self.count], self.low, self.high)
-        return np.hstack([field.kind.features(rows[:, field.columns]) for field in self.fields])
 
     # To rows
 
@@ -151,25 +140,32 @@ class Variables:
             rows[~field.presence(rows), field.columns] = field.placeholder
         return rows
 
-    def designs(self, name: str, given: Any) -> Floats:
-        """One design or several, as dicts or as `X`, after checking that each is allowed."""
+    def as_dicts(self, given: Any) -> Sequence[Mapping[str, object]] | None:
         several = [given] if isinstance(given, Mapping) else given
         by_name = self.named and isinstance(several, Sequence)
-        if by_name and all(isinstance(one, Mapping) for one in several):
-            encoded = [self.encode(f"{name}[{i}]", one) for i, one in enumerate(several)]
-            return np.array(encoded).reshape(-1, self.count)
+        return several if by_name and all(isinstance(one, Mapping) for one in several) else None
+
+    def as_numbers(self, name: str, given: Any) -> Floats:
         X = np.atleast_2d(checks.floats(name, given))
         if X.ndim != 2 or X.shape[1] != self.count:
             raise ValueError(
                 f"{name} must hold designs of {self.count} variables, one a row; "
                 f"got shape {np.shape(np.asarray(given))}"
             )
+        return X
+
+    def designs(self, name: str, given: Any) -> Floats:
+        """One design or several, as dicts or as `X`, after checking that each is allowed."""
+        if (several := self.as_dicts(given)) is not None:
+            encoded = [self.encode(f"{name}[{i}]", one) for i, one in enumerate(several)]
+            return np.array(encoded).reshape(-1, self.count)
+        X = self.as_numbers(name, given)
         if not self.named:
             for row, j in np.argwhere(~self._fits(X)):
                 raise self._outside(f"{name}: variable {j}", j, f"{X[row, j]} in design {row}")
             return X
         rows = self.nearest(X)
-        for field in self._in_order:
+        for field in self.in_order:
             field.kind.check(f"{name}: {field.name}", X[field.presence(rows), field.columns])
         return rows
 
@@ -189,7 +185,7 @@ class Variables:
         for key in design:
             checks.choice(f"each name in {name}", key, names)
         row = np.concatenate([field.placeholder for field in self.fields])
-        for field in self._in_order:
+        for field in self.in_order:
             if field.is_in(row):
                 if field.name not in design:
                     raise ValueError(f"{name} must have a value for {field.name!r}, got none")
@@ -209,13 +205,38 @@ class Variables:
                 raise self._outside(self.columns[j], int(j), row[j])
             return row
         row = np.concatenate([field.placeholder for field in self.fields])
-        for field in self._in_order:
+        for field in self.in_order:
             if field.is_in(row):
                 parsed = [field.kind.parse(label, cells.get(label, "")) for label in field.labels]
                 numbers = np.array([parsed], float)
                 field.kind.check(field.name, numbers)
                 row[field.columns] = field.kind.to_cells(numbers)[0]
         return np.asarray(np.clip(row, self.low, self.high))
+
+    def held(self, given: object) -> Variables:
+        """These variables, with the bounds of some closed on the `given` values."""
+        if not isinstance(given, Mapping):
+            raise TypeError(
+                f"given must be a dict of values by variable, got {checks.shown(given)}"
+            )
+        held, by_name = copy.copy(self), {field.name: field for field in self.fields}
+        held.low, held.high = self.low.copy(), self.high.copy()
+        for key, value in given.items():
+            name = checks.choice("each name in given", key, by_name or self.columns)
+            label = f"given[{name!r}]"
+            if self.named:
+                at, kind = by_name[name].columns, by_name[name].kind
+                numbers = kind.read(label, value)[None]
+                kind.check(label, numbers)
+                cells = np.clip(kind.to_cells(numbers)[0], self.low[at], self.high[at])
+            else:
+                j, row = self.columns.index(name), self.low.copy()
+                row[j] = checks.number(label, value, -np.inf)
+                if not self._fits(row)[j]:
+                    raise self._outside(label, j, value)
+                at, cells = slice(j, j + 1), row[j]
+            held.low[at] = held.high[at] = cells
+        return held
 
     def read_numbers(self, name: str, value: object) -> Floats:
         """What the user's code returned as one row of `X`."""

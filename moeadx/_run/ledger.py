@@ -16,7 +16,9 @@ from moeadx._model.constraints import Constraints
 from moeadx._model.domain import Rules
 from moeadx._model.failure import NOT_FINITE, Failure
 from moeadx._model.outcome import Outcome, from_arrays, from_dicts
+from moeadx._model.readings import Reading
 from moeadx._model.settings import Settings
+from moeadx._search.outside import teach
 from moeadx._search.search import Search
 from moeadx._search.start import new_search
 
@@ -68,11 +70,13 @@ class Ledger:
     def __init__(self, path: Path | None, settings: Settings) -> None:
         self._settings, self._log = settings, None
         self._entries: list[Entry] = []
+        self._aside: list[Entry] = []  # rows that only teach the models
         if path is not None:
             from .log import Log
 
             self._log = Log(path, settings)
-            self._entries = self._log.known()
+            self._entries, unmeasured, outside = self._log.read()
+            self._aside = [entry for entry in unmeasured + outside if entry.has_values]
         self._n_rows, self._digest = 0, 0
         self._unclaimed: dict[bytes, deque[Paid]] = {}
         self._adopted: set[bytes] = set()
@@ -108,8 +112,10 @@ class Ledger:
         """A new search from `warm` (x0, f0, g0), the log's rows and `earlier` evaluations."""
         earlier, (x0, f0, g0) = list(earlier), warm
         rows = [entry.x for entry in self._entries] + [paid.x for paid in earlier]
-        if rows:  # or the same seed would draw the same designs again
-            rng = np.random.default_rng([len(rows), *read_rng(rng).integers(2**63, size=4)])
+        if rows or self._aside:  # or the same seed would draw the same designs again
+            rng = np.random.default_rng(
+                [len(rows) + len(self._aside), *read_rng(rng).integers(2**63, size=4)]
+            )
             if x0 is not None and f0 is None:
                 variables, known = settings.variables, set(map(self._key, rows))
                 X = variables.designs("x0", x0)
@@ -118,6 +124,7 @@ class Ledger:
         if not earlier:
             for entry in self._entries:
                 self._note_row(entry.x)
+        self._teach(search, self._aside)
         self._adopt(search, self._usable(self._entries, search) + earlier)
         return search
 
@@ -131,6 +138,7 @@ class Ledger:
             self._note_row(entry.x)
             is_same |= (self._n_rows, self._digest) == seen
         self._unclaimed = {}
+        self._teach(search, self._aside)
         unclaimed = [Paid(*pair) for pair in waiting]
         if is_same:
             unclaimed += self._usable(self._entries[seen[0] :], search)
@@ -153,13 +161,22 @@ class Ledger:
             engine.nfev = max(engine.nfev, len(self._entries) - len(unclaimed))
 
     def _usable(self, entries: list[Entry], search: Search) -> list[Paid]:
-        domain = search.domain
-        usable = [entry for entry in entries if not (domain.may_refuse and domain.excess(entry.x))]
-        if refused := len(entries) - len(usable):
+        """Those that are not allowed only teach the models."""
+        domain, usable, refused = search.domain, [], []
+        for entry in entries:
+            (refused if domain.may_refuse and domain.excess(entry.x) else usable).append(entry)
+        if refused:
             checks.warn(
-                f"the search leaves out {refused:,} of the log's rows, which are not allowed"
+                f"the front leaves out {len(refused):,} of the log's rows, which are not allowed; "
+                "the models still learn from them"
             )
+        self._teach(search, refused)
         return [self._paid(entry, domain.constraints) for entry in usable]
+
+    def _teach(self, search: Search, entries: list[Entry]) -> None:
+        for entry in entries if search.issued is not None else ():
+            x, outcome = self._paid(entry, search.domain.constraints)
+            teach(search, x[None], values_of(outcome), failed=bool(entry.error))
 
     def _paid(self, entry: Entry, constraints: Constraints) -> Paid:
         outputs, given = self._settings.outputs, entry.outputs
@@ -225,20 +242,37 @@ class Ledger:
         """A log that cannot be written does not end the run: its rows wait for the next try."""
         if self._log is None:
             return
+        entries = list(map(self._entry, each_row(X[:, : self._settings.variables.count], outcome)))
+        for entry in entries:
+            self._note_row(entry.x)
+        self._write(entries)
+
+    def _write(self, entries: list[Entry]) -> None:
         is_behind = bool(self._unwritten)
-        for paid in each_row(X[:, : self._settings.variables.count], outcome):
-            self._unwritten.append(self._entry(paid))
-            self._note_row(paid.x)
+        self._unwritten += entries
         if (error := self._flush()) and not is_behind:
             checks.warn(f"the log cannot be written just now, and will be tried again: {error}")
 
-    def write_new(self, X: Floats, outcome: Outcome) -> None:
+    def write_new(self, readings: list[Reading], outcome: Outcome, is_partial: list[bool]) -> None:
         """Leaves out what the log had at the start, as when a script adds its designs each time."""
-        if self._log is not None:
-            logged = {self._key(entry.x) for entry in self._entries}
-            for i, x in enumerate(X):
-                if self._key(x) not in logged:
-                    self.write(x[None], outcome.row(i))
+        if self._log is None:
+            return
+        settled = {self._key(entry.x) for entry in self._entries}
+        aside = {self._key(entry.x) for entry in self._aside}
+        for i, (x, fits, numbers) in enumerate(readings):
+            joins, key = fits and not is_partial[i], self._key(x)
+            if (key in settled and fits) or (key in aside and not joins):
+                continue
+            entry = self._entry(Paid(x, outcome.row(i)))._replace(numbers=numbers)
+            if is_partial[i]:
+                outputs = {
+                    k: None if isinstance(v, float) and v != v else v
+                    for k, v in entry.outputs.items()
+                }
+                entry = entry._replace(outputs=outputs, error="")
+            if joins:
+                self._note_row(x)
+            self._write([entry])
 
     def _entry(self, paid: Paid) -> Entry:
         from .log import Entry
@@ -258,9 +292,9 @@ class Ledger:
 
     def _flush(self) -> OSError | None:
         while self._log is not None and self._unwritten:
-            x, outputs, reason = self._unwritten[0]
+            x, outputs, reason, numbers = self._unwritten[0]
             try:
-                self._log.append(x, outputs or None, reason)
+                self._log.append(x, outputs or None, reason, numbers)
             except OSError as error:
                 return error
             self._unwritten.popleft()

@@ -11,6 +11,7 @@ from moeadx._common.csv_cells import read_value
 from moeadx._common.csv_reader import MAX_BYTES, Row, Sheet, is_blank
 from moeadx._common.csv_writer import Appender
 from moeadx._core import Floats
+from moeadx._model import readings
 from moeadx._model.settings import Settings
 from moeadx._model.variables import OutsideBounds
 
@@ -28,6 +29,7 @@ class Entry(NamedTuple):
     x: Floats
     outputs: dict[str, object]
     error: str
+    numbers: Floats | None = None  # those that were really tried, if `x` is not exactly that
 
     @property
     def has_values(self) -> bool:
@@ -38,6 +40,7 @@ class Entry(NamedTuple):
 class Contents(NamedTuple):
     known: list[Entry]
     unmeasured: list[Entry]  # those with a measurement still to come
+    outside: list[Entry]  # those that only models can use, whose `x` is no valid row
 
 
 class Log:
@@ -97,7 +100,7 @@ class Log:
         return self.read().known
 
     def read(self) -> Contents:
-        contents = Contents([], [])
+        contents = Contents([], [], [])
         for path in self.path, self._spare:
             self._read(self.sheet(path), contents)
         return contents
@@ -106,7 +109,7 @@ class Log:
         measured = self._measured_in(sheet)
         sheet.place(self._error)
         side = self._side_columns(sheet)
-        left_out = []
+        left_out, outside = [], []
         for row in sheet.rows():
             try:
                 outputs, reason, is_settled = self._outcome(sheet, row, measured)
@@ -114,12 +117,16 @@ class Log:
                 sheet.reject(row, error)
                 continue
             try:
-                x = self._design(sheet, row)
+                x, why_outside = self._design(sheet, row)
             except ValueError as error:
                 if is_settled and not isinstance(error, OutsideBounds):
                     sheet.reject(row, error)
                 elif any(sheet.cell(row, name) for name in self._inputs):
                     left_out.append(f"line {row.line}: {error}")
+                continue
+            if why_outside:
+                outside.append(f"line {row.line}: {why_outside}")
+                contents.outside.append(Entry(x, outputs, reason))
                 continue
             if not is_settled:
                 contents.unmeasured.append(Entry(x, outputs, reason))
@@ -128,6 +135,7 @@ class Log:
                 if (value := read_value(row.cells[place], sheet.dialect)) is not None:
                     outputs.setdefault(name, value)
             contents.known.append(Entry(x, outputs, reason))
+        readings.warn_of_outside(sheet.what, len(outside), f"; {'; '.join(outside[:3])}")
         if left_out:
             checks.warn(
                 f"{sheet.what} has {len(left_out):,} row{'s' * (len(left_out) > 1)} outside the "
@@ -148,12 +156,17 @@ class Log:
         names = {place: sheet.names[place] for place in sheet.other_places()}
         return {name.removesuffix(" (output)"): place for place, name in names.items()}
 
-    def _design(self, sheet: Sheet, row: Row) -> Floats:
+    def _design(self, sheet: Sheet, row: Row) -> tuple[Floats, str]:
+        """Its row, and why that is outside the bounds, if it is."""
         cells = {name: sheet.cell(row, name) for name in self._variables.columns}
         for name, text in cells.items():
             if name not in self._variables.labels:
                 cells[name] = sheet.plain(name, text) or text
-        return self._variables.from_cells(cells)
+        try:
+            return self._variables.from_cells(cells), ""
+        except OutsideBounds as error:
+            x, fits, _ = readings.of_cells(self._variables, cells)
+            return x, "" if fits else str(error)
 
     def _outcome(
         self, sheet: Sheet, row: Row, measured: list[str]
@@ -180,10 +193,24 @@ class Log:
 
     # Writing
 
-    def append(self, x: Floats, outputs: Mapping[str, object] | None, error: str = "") -> None:
-        """`x` is the engine's row. Once this returns, a kill does not lose it."""
+    def append(
+        self,
+        x: Floats,
+        outputs: Mapping[str, object] | None,
+        error: str = "",
+        numbers: Floats | None = None,
+    ) -> None:
+        """The arguments are an `Entry`'s; an output that is None is still to be measured.
+
+        Once this returns, a kill does not lose the row.
+        """
         with self._lock:
             cells, side = self._cells(x, outputs)
+            for name, number in zip(
+                self._variables.columns, [] if numbers is None else numbers.tolist(), strict=False
+            ):
+                if name not in self._variables.labels and cells[name] not in (None, number):
+                    cells[name] = number
             lines = filter(None, map(str.strip, error.splitlines()))
             cells[self._error] = LINE_BREAK.join(lines) or None
             try:
@@ -211,7 +238,9 @@ class Log:
             measured = [name for name in given if name[:1] == "f"] + measured
         cells = self._variables.to_cells(x)
         for name in measured:
-            cells[self._column(name)] = None if outputs is None else _number(given.pop(name, None))
+            is_open = outputs is None or (name in given and given[name] is None)
+            value = given.pop(name, None)
+            cells[self._column(name)] = None if is_open else _number(value)
         side = []
         for name, value in given.items():
             column = self._column(str(name))

@@ -110,8 +110,8 @@ def minimize(
         x0: Starting designs: dicts, or of shape (n_var,) or (k, n_var).
         f0, g0: Their known objectives and constraints; they are then not evaluated.
         side_data: `fun` returns one more item, last, which `result.data` keeps with the design.
-        noisy: Outputs vary between calls. Designs near the front are evaluated again, and their
-            means are reported.
+        noisy: Outputs vary between calls. The front then holds the models' estimates, or in a
+            long run the means of repeated evaluations.
         batched: `fun` takes (k, n_var) and returns (k, n_obj); with names, dicts of columns.
         batch_size: Designs proposed at a time: 1, or with `batched` or `workers` 24 or more.
         workers: A process count (-1 for all cores), a map-like callable, an executor or a Dask
@@ -147,7 +147,7 @@ def minimize(
         objectives=objectives,
         limits=limits,
         noisy=noisy,
-        logged=log is not None,
+        by_hand=log is not None,
         compiled=is_native(fun) or _is_built_in(fun),
     )
     call, native = _callable(problem.fun, settings)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,13 +17,14 @@ from moeadx._common import checks
 from moeadx._common.files import lasting_path
 from moeadx._common.locks import sole_writer
 from moeadx._core import Floats
-from moeadx._model import types
+from moeadx._model import readings, types
 from moeadx._model.domain import Rules
 from moeadx._model.outcome import Outcome
 from moeadx._model.outputs import Limits, Objectives
 from moeadx._model.settings import Settings
 from moeadx._model.variables import Variables
 from moeadx._results.result import Result
+from moeadx._search import estimates, outside
 from moeadx._search.pending import Pending
 from moeadx._search.search import Proposals, Search
 from moeadx._search.snapshot import snapshot
@@ -31,6 +32,9 @@ from moeadx.algorithms._options import Algorithm
 
 from . import advice, failures
 from .ledger import Ledger, deliver
+
+if TYPE_CHECKING:
+    from moeadx._kriging.prediction import Prediction
 
 UNTOLD: Any = object()  # None tells of a failure
 
@@ -102,7 +106,7 @@ class Optimizer:
             objectives=objectives,
             limits=limits,
             noisy=noisy,
-            logged=log is not None,
+            by_hand=log is not None or max_evals is None,
         )
         ledger = Ledger(None if log is None else lasting_path("log", log), settings)
         search = ledger.start(settings, Rules(constraints, repair, allowed), rng, (x0, f0, g0))
@@ -130,12 +134,20 @@ class Optimizer:
         rows, variables = self._search.unpadded(proposals[0]), self._search.settings.variables
         return Batch(variables.public(rows.copy()), proposals[1]["id"].copy(), rows, variables)
 
-    def ask(self, count: int = 1) -> Batch:
-        """`count` new designs; fewer only when a discrete space has no more."""
+    def ask(self, count: int = 1, *, given: Mapping[str, object] | None = None) -> Batch:
+        """`count` new designs; fewer only when a discrete space has no more.
+
+        `given` sets some variables for this batch. Results at other values teach the models, and
+        gains are judged at these.
+        """
         count = checks.integer("count", count, 0, checks.MAX_BATCH)
         checks.memory(32 * count * self._search.codec.width, f"count={count:,}")
         with self._alone():
-            proposals = self._propose(count)
+            if given is None or given == {}:
+                proposals = self._propose(count)
+            else:
+                pending = self._search.unpadded(self._pending.all()[0])
+                proposals = outside.propose_given(self._search, count, given, pending)
             self._pending.add(proposals)
             return self._batch(proposals)
 
@@ -180,20 +192,40 @@ class Optimizer:
         data: object = None,
         outputs: types.Values = UNTOLD,
     ) -> None:
-        """Like `tell`, for designs that did not come from `ask`: dicts, or `X` (k, n_var)."""
-        with self._alone():
-            rows = self._search.settings.variables.designs("X", X)
-            if len(rows):
-                outcome = self._outcome(rows, F, G, data, outputs)
-                self._search.adopt(rows, outcome)
-                self._ledger.write_new(rows, outcome)
+        """Like `tell`, for designs that did not come from `ask`: dicts, or `X` (k, n_var).
 
-    def _outcome(self, X: Floats, F: object, G: object, data: object, outputs: object) -> Outcome:
+        One that is outside the bounds or not allowed, or that lacks some outputs so far, teaches
+        the models and stays out of the front.
+        """
+        with self._alone():
+            search, variables = self._search, self._search.settings.variables
+            if tried := readings.of_designs(variables, "X", X):
+                outcome = self._outcome(
+                    readings.rows_of(variables, tried), F, G, data, outputs, True
+                )
+                outside.take_in(search, "X", tried, outcome)
+                self._ledger.write_new(
+                    tried, outcome, outside.partly_measured(search, outcome).tolist()
+                )
+
+    def predict(self, designs: types.Designs) -> Prediction:
+        """What the results so far say of these designs: `mean` and `std`, arrays by output.
+
+        It follows from the results alone, and leaves the search as it is.
+        """
+        with self._alone():
+            variables = self._search.settings.variables
+            tried = readings.of_designs(variables, "designs", designs)
+            return estimates.predict(self._search, readings.rows_of(variables, tried))
+
+    def _outcome(
+        self, X: Floats, F: object, G: object, data: object, outputs: object, may_lack: bool = False
+    ) -> Outcome:
         if (F is UNTOLD) == (outputs is UNTOLD):
             raise TypeError("give the values once, either as F or as outputs")
         values = outputs if F is UNTOLD else F
         name = "outputs" if self._search.settings.outputs.named or F is UNTOLD else "F"
-        return self._search.given_outcome((name, "G", "data"), (values, G, data), X)
+        return self._search.given_outcome((name, "G", "data"), (values, G, data), X, may_lack)
 
     def pending(self) -> Batch:
         """The designs that were asked for and not yet told."""

@@ -11,6 +11,8 @@ from moeadx._model.settings import Settings, Shape
 if TYPE_CHECKING:
     from numpy.random import Generator
 
+    from .issued import Issued
+
 
 class Parts(NamedTuple):
     settings: Settings
@@ -23,6 +25,7 @@ class Parts(NamedTuple):
     subproblems: Subproblems
     archive: Archive
     allocation: Allocation
+    issued: Issued | None  # None if the search has no models
 
     @property
     def hides_equalities(self) -> bool:

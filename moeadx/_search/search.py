@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -18,10 +19,12 @@ from moeadx._model.settings import Settings, Shape
 from . import sizing
 from .build import assembly
 from .build.codec import build_issuer
+from .issued import Issued
 from .noise import samples
 from .noise.resampling import resampling_among
 
 Proposals = tuple[Floats, Tickets]  # the designs are padded to the engine's width
+MOST_COMPARED = 10_000  # adopted designs, among which repeats are looked for
 
 
 def plain_tickets(ids: NDArray[np.int64]) -> Tickets:
@@ -55,6 +58,10 @@ class Search:
         self.store = Store(rng.integers(1, 2**64, size=4, dtype=np.uint64))
         self.issuer = build_issuer(self.store, settings, self.domain, seeds)
         self.codec = self.issuer.codec
+        self.issued = (
+            Issued(self.store, settings, self.issuer, rng) if sizing.has_models(settings) else None
+        )
+        self._adopted: dict[int, list[float]] | None = {}
         self.warm_designs = 0
         self.early_failures = 0  # from before there was an engine to count them
         self.side_data: dict[int, Any] = {}
@@ -78,6 +85,7 @@ class Search:
             self.domain,
             self.rng,
             self.issuer,
+            self.issued,
             self._build_proposers,
             former_operators,
         )
@@ -116,9 +124,13 @@ class Search:
         return X[:, : self.codec.n_var].copy()
 
     def given_outcome(
-        self, names: tuple[str, str, str], values: tuple[Any, Any, Any], X: Floats
+        self,
+        names: tuple[str, str, str],
+        values: tuple[Any, Any, Any],
+        X: Floats,
+        may_lack: bool = False,
     ) -> Outcome:
-        return given_outcome(names, values, X, self.settings, self.domain.constraints)
+        return given_outcome(names, values, X, self.settings, self.domain.constraints, may_lack)
 
     def widened(self, outcome: Outcome | None) -> Outcome | None:
         """NaN for objectives that were left out; None while their number is not known.
@@ -188,13 +200,29 @@ class Search:
         """Takes in designs that were evaluated elsewhere; with no outcome, they failed."""
         if (outcome := self.widened(outcome)) is not None:
             self.expect(outcome)
-            if self.domain.may_refuse:  # such a design must not reach the front
-                allowed = np.array([[self.domain.allows(x)] for x in X]).reshape(-1, 1)
-                outcome = outcome._replace(objectives=np.where(allowed, outcome.objectives, np.nan))
-        X, tickets = self.padded(X), plain_tickets(self.issuer.next_id + np.arange(len(X)))
+            self._compare_repeats(X, outcome.objectives)
+        self.accept(*self.numbered(X), outcome, counted)
+
+    def numbered(self, X: Floats) -> Proposals:
+        """Gives ids to valid rows that the engine did not propose."""
+        padded, tickets = self.padded(X), plain_tickets(self.issuer.next_id + np.arange(len(X)))
         self.issuer.next_id += len(X)
-        self.issuer.remember(X)
-        self.accept(X, tickets, outcome, counted)
+        self.issuer.remember(padded)
+        if self.issued is not None:
+            self.issued.note(X, tickets["id"])
+        return padded, tickets
+
+    def _compare_repeats(self, X: Floats, F: Floats) -> None:
+        if self.settings.noisy or self._adopted is None or len(self._adopted) > MOST_COMPARED:
+            return None
+        for x, f in zip(X, F.tolist(), strict=True):
+            first = self._adopted.setdefault(hash(x.tobytes()), f) if math.isfinite(sum(f)) else f
+            if first is not f and not np.allclose(first, f, rtol=1e-5, atol=0):
+                self._adopted = None  # once is enough
+                return checks.warn(
+                    f"one design has the objectives {first} and also {f}, and the front goes by its "
+                    "best; if measurements vary, set noisy=True (in a problem file, noisy = true)"
+                )
 
     def keep_side_data(self, items: Iterable[tuple[int, object]]) -> None:
         assert self.engine is not None

@@ -1,6 +1,6 @@
 """How large a search is."""
 
-from moeadx._model.settings import Settings
+from moeadx._model.settings import Settings, Shape
 
 USUAL_FRONT = 100
 # Fewer subproblems leave an operator too few mates, or an objective without a direction of its own.
@@ -14,9 +14,11 @@ LEAST_ARCHIVE, ARCHIVE_PER_SUBPROBLEM, LARGEST_ARCHIVE = 1000, 8, 4000
 DETAILED_ARCHIVE, DETAILED_VARIABLES = 3000, 100  # for the filler, up to this many variables
 # With more, most designs are non-dominated, and the archive's members make poor parents.
 FEW_OBJECTIVES = 5
-# Beyond these, models need more designs or more time than they save. Fixed variables are columns.
-MOST_FEATURES, MOST_COLUMNS = 128, 1000
-SPARE_DESIGNS = 4  # beyond one for each feature, so that a linear model can be tested
+# Beyond these, models take more time than they save. Fixed variables are columns too.
+MOST_OBJECTIVES, MOST_CONSTRAINTS, MOST_COLUMNS = 16, 500, 1000
+# With more free variables, `auto` has models only for a budget up to this, or an open one.
+WIDE, WIDE_BUDGET = 128, 500
+FIRST_DESIGNS = 5  # that are spread, before any model
 
 
 def fills_front(settings: Settings, n_obj: int) -> bool:
@@ -53,13 +55,17 @@ def archive_limit(settings: Settings, size: int) -> int:
     return max(least, min(ARCHIVE_PER_SUBPROBLEM * size, LARGEST_ARCHIVE), 2 * size)
 
 
-def model_start(settings: Settings) -> int:
-    """How many designs the first models need; zero if the search has no models."""
-    kind, variables = settings.algorithm.surrogate, settings.variables
-    if kind is None or (kind == "auto" and not settings.costly):
-        return 0
-    n_free = int((variables.low < variables.high).sum())
-    if not 0 < n_free <= MOST_FEATURES or variables.count > MOST_COLUMNS:
-        return 0
-    count = variables.features(variables.low[None]).shape[1] - (variables.count - n_free)
-    return count + SPARE_DESIGNS if count <= MOST_FEATURES else 0
+def is_wide(settings: Settings) -> bool:
+    return int((settings.variables.low < settings.variables.high).sum()) > WIDE
+
+
+def has_models(settings: Settings) -> bool:
+    kind = settings.algorithm.surrogate
+    if kind is None or settings.variables.count > MOST_COLUMNS:
+        return False
+    pays = settings.open_ended or settings.horizon <= WIDE_BUDGET or not is_wide(settings)
+    return kind == "always" or (settings.costly and pays)
+
+
+def can_model(shape: Shape) -> bool:
+    return shape.n_obj <= MOST_OBJECTIVES and shape.n_con <= MOST_CONSTRAINTS

@@ -1,6 +1,7 @@
 """Copies a search's state into a `Result`, leaving the search as it is."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +17,8 @@ from moeadx._results.terms import Terms
 from moeadx.problems import Problem
 
 from . import sizing
-from .noise.resampling import resampling_among
+from .estimates import smoothed
+from .noise.resampling import Resampling, resampling_among
 from .search import Search
 
 
@@ -40,6 +42,26 @@ def _designs(
         data = [search.side_data.get(key) for key in ids.tolist()]
     F = F[:, : len(terms.signs)] * terms.signs
     return Designs(search.unpadded(X), F, G, violations == 0, data, terms)
+
+
+def _under_noise(
+    search: Search, terms: Terms, resampling: Resampling
+) -> tuple[Designs, float] | None:
+    """The candidates for the front, and their violation."""
+    means = resampling.samples.judged()
+    rows = resampling.samples.at_least(1) if resampling.needs_models else resampling.trusted()
+    if len(rows) == 0:
+        return None
+    if not resampling.needs_models:
+        return _designs(search, terms, (means, rows)), means.violations[rows[0]]
+    F, G, violations = smoothed(search, means, rows)
+    best = violations == violations.min()
+    estimates = {
+        "F": F[best, : len(terms.signs)] * terms.signs,
+        "G": G[best],
+        "feasible": violations[best] == 0,
+    }
+    return replace(_designs(search, terms, (means, rows[best])), **estimates), violations.min()
 
 
 def _history(engine: Engine, signs: Floats) -> History:
@@ -83,10 +105,7 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
             search, terms, (archive.rows, archived), (incumbents, alive & (violation == least))
         )
         if (resampling := resampling_among(search.engine.proposers)) is not None:
-            means, trusted = resampling.samples.means, resampling.trusted()
-            if len(trusted):
-                candidates = _designs(search, terms, (means, trusted))
-                least = means.violations[trusted[0]]
+            candidates, least = _under_noise(search, terms, resampling) or (candidates, least)
         history, limit = _history(search.engine, terms.signs), archive.limit
     return Result(
         population,

@@ -7,11 +7,12 @@ import numpy as np
 from moeadx._common import checks
 from moeadx._common.random import read_rng
 from moeadx._core import Floats
+from moeadx._model import readings
 from moeadx._model.domain import Rules
 from moeadx._model.settings import Settings, Shape
-from moeadx._model.variables import Variables
 
 from . import sizing
+from .outside import take_in
 from .proposers import build_proposers
 from .search import Search
 
@@ -20,28 +21,17 @@ from .search import Search
 VAST = 1e6
 
 
-def latin_hypercube(variables: Variables, rng: np.random.Generator, count: int) -> Floats:
-    """`count` rows, with one in each of `count` equal slices of every variable's range."""
-    from scipy.stats.qmc import LatinHypercube
-
-    # By `seed`, the one name that old SciPy has too; and as a number, or it would spawn from `rng`.
-    sampler = LatinHypercube(variables.count, seed=int(rng.integers(2**63)))
-    return variables.from_unit(sampler.random(count))
-
-
 def starting_rows(settings: Settings, rng: np.random.Generator, x0: Floats, n_given: int) -> Floats:
-    """Rows to issue after the user's `n_given`. The rest of the first population is random."""
-    variables, count = settings.variables, sizing.model_start(settings) - n_given
+    """Rows to issue after the user's `n_given`. The issuer draws the rest of the first population."""
+    variables = settings.variables
     if len(x0) and settings.algorithm.local_search:
         sizes = np.maximum(np.abs(x0).max(axis=0), 1.0)
         vast = (variables.high - variables.low) / VAST > sizes
         if vast.any():
-            count = max(count, sizing.population(settings, settings.n_obj or 2) - n_given, 0)
-            rows = latin_hypercube(variables, rng, count)
+            count = max(sizing.population(settings, settings.n_obj or 2) - n_given, 0)
+            rows = variables.from_unit(rng.random((count, variables.count)))
             near = x0[rng.integers(len(x0), size=count)] + sizes * rng.normal(size=rows.shape)
             return np.where(vast, np.clip(near, variables.low, variables.high), rows)
-    if count > 0:
-        return latin_hypercube(variables, rng, count)
     return np.empty((0, variables.count))
 
 
@@ -52,15 +42,24 @@ def new_search(
     if (f0 is not None and x0 is None) or (g0 is not None and f0 is None):
         raise ValueError("f0 needs x0, and g0 needs f0")
     none, rng = np.empty((0, settings.variables.count)), read_rng(rng)
-    X = none if x0 is None else settings.variables.designs("x0", x0)
+    tried = [] if f0 is None else readings.of_designs(settings.variables, "x0", x0)
+    X = readings.rows_of(settings.variables, [one for one in tried if one.fits])
+    if x0 is not None and f0 is None:
+        X = settings.variables.designs("x0", x0)
     n_given = len(X) + n_known
     seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, X, n_given)])
     search = Search(settings, rules, rng, seeds, build_proposers)
     search.warm_designs = n_given
     if search.domain.may_refuse and any(map(search.domain.excess, X)):
         checks.warn("x0 has a design that allowed or keep_feasible refuses; it is left out")
-    if f0 is not None and len(X):
-        search.adopt(X, search.given_outcome(("f0", "g0", "data"), (f0, g0, None), X))
+    if tried:
+        rows = readings.rows_of(settings.variables, tried)
+        take_in(
+            search,
+            "x0",
+            tried,
+            search.given_outcome(("f0", "g0", "data"), (f0, g0, None), rows, True),
+        )
     elif settings.n_obj is not None and not search.domain.constraints:
         search.build(Shape(settings.n_obj, settings.n_ineq, settings.n_eq))
     return search

@@ -299,5 +299,5 @@ const mx_kernels MX_TABLE = {
     MX_TABLE_NAME, improved_in_range, improved_in_list, score_all, score_own,
     below,         argmin,            differences,      mix_rows,  covering,
     cos_turns,     leave_wave,        add_sums,         add_wave_squares,
-    squared_distances, radial_sum,
+    mix_block,     dot,               covariances,      relevance_slopes,
 };

@@ -1,43 +1,188 @@
-/* The kernels of the surrogate models. Part of body.h. */
+/* The kernels of the Gaussian processes. Part of body.h. */
 
-#define BLOCK_VECTORS (MX_BLOCK / MX_LANES)
-
-/* `start` plus the squared distance from `point`, for the MX_BLOCK points from `at` on. */
-MX_INLINE void block_distances(const mx_points *points, int at, const double *point, double start,
-                               vec *sums)
+static void mix_block(double *out, double keep, const double *rows, int stride,
+                      const double *factors, int count)
 {
-    const double *column = points->columns + at;
-    for (int v = 0; v < BLOCK_VECTORS; v++)
-        sums[v] = vec_splat(start);
-    for (int j = 0; j < points->n_dim; j++, column += points->stride) {
-        vec coordinate = vec_splat(point[j]);
-        for (int v = 0; v < BLOCK_VECTORS; v++) {
-            vec apart = vec_sub(vec_load(column + v * MX_LANES), coordinate);
-            sums[v] = vec_add(sums[v], vec_mul(apart, apart));
+    mix_columns(out, keep, rows, factors, count, stride, MX_BLOCK / MX_LANES);
+}
+
+static double dot(const double *first, const double *second, int count)
+{
+    vec sum = vec_splat(0.0);
+    for (int at = 0; at < count; at += MX_LANES)
+        sum = vec_add(sum, vec_mul(vec_load(first + at), vec_load(second + at)));
+    return vec_sum(sum);
+}
+
+MX_INLINE vec add_product(vec sum, vec a, vec b) { return vec_add(sum, vec_mul(a, b)); }
+
+/* exp(-t) for t from 0 to 40, to within 2e-14: a series for expm1(-t / 64), then six doublings.
+ * Two vectors at a time, since each step must wait for the last. */
+MX_INLINE void decay(const vec *t, vec *out)
+{
+    for (int v = 0; v < 2; v++) {
+        vec x = vec_mul(t[v], vec_splat(-1.0 / 64)), xx = vec_mul(x, x);
+        vec low = add_product(vec_splat(1.0 / 2), x, vec_splat(1.0 / 6));
+        vec middle = add_product(vec_splat(1.0 / 24), x, vec_splat(1.0 / 120));
+        vec high = add_product(vec_splat(1.0 / 720), x, vec_splat(1.0 / 5040));
+        high = add_product(high, xx, vec_splat(1.0 / 40320));
+        out[v] = add_product(x, xx, add_product(low, xx, add_product(middle, xx, high)));
+    }
+    for (int doubling = 0; doubling < 6; doubling++)
+        for (int v = 0; v < 2; v++)
+            out[v] = vec_mul(out[v], vec_add(out[v], vec_splat(2.0)));
+    for (int v = 0; v < 2; v++)
+        out[v] = vec_add(out[v], vec_splat(1.0));
+}
+
+/* What one coordinate of two points gives to the terms. */
+typedef struct {
+    vec squared, effect, product;
+} pairing;
+
+MX_INLINE pairing pair(vec own, vec others, int is_number)
+{
+    vec one = vec_splat(1.0), apart = vec_sub(others, own), squared = vec_mul(apart, apart);
+    if (!is_number) {
+        squared = vec_min(squared, one);
+        return (pairing){squared, vec_sub(one, squared), vec_splat(0.0)};
+    }
+    vec rest = vec_max(vec_sub(one, vec_abs(apart)), vec_splat(0.0));
+    vec rise = add_product(vec_splat(4.0), rest, vec_splat(-3.0));
+    vec effect = vec_mul(vec_mul(rest, rest), vec_mul(rest, rise));
+    return (pairing){squared, effect, vec_mul(own, others)};
+}
+
+/* Sums over the coordinates. */
+typedef struct {
+    vec squared, effects, linear, squares;
+} sums;
+
+MX_INLINE void add_coordinate(sums *sum, vec relevance, vec own, vec others, int is_number)
+{
+    pairing of = pair(own, others, is_number);
+    sum->squared = add_product(sum->squared, relevance, of.squared);
+    sum->effects = add_product(sum->effects, relevance, of.effect);
+    if (is_number) {
+        vec weighed = vec_mul(relevance, of.product);
+        sum->linear = vec_add(sum->linear, weighed);
+        sum->squares = add_product(sum->squares, weighed, of.product);
+    }
+}
+
+MX_INLINE vec add_term(const mx_covariance *law, vec total, int k, vec term, double *terms)
+{
+    term = vec_mul(term, vec_splat(law->variances[k]));
+    if (terms)
+        vec_store(terms + k * law->stride, term);
+    return vec_add(total, term);
+}
+
+/* For two vectors of points: all but the Matern terms, and the t that those need. */
+MX_INLINE void add_polynomials(const mx_covariance *law, const double *point, int at, double *out,
+                               double *terms, vec *t)
+{
+    vec zero = vec_splat(0.0);
+    sums sum[2] = {{zero, zero, zero, zero}, {zero, zero, zero, zero}};
+    const double *column = law->columns + at;
+    int j = 0;
+    for (; j < law->n_numbers; j++, column += law->stride)
+        for (int v = 0; v < 2; v++)
+            add_coordinate(sum + v, vec_splat(law->relevances[j]), vec_splat(point[j]),
+                           vec_load(column + v * MX_LANES), 1);
+    for (; j < law->n_dim; j++, column += law->stride)
+        for (int v = 0; v < 2; v++)
+            add_coordinate(sum + v, vec_splat(law->relevances[j]), vec_splat(point[j]),
+                           vec_load(column + v * MX_LANES), 0);
+    for (int v = 0; v < 2; v++) {
+        double *own = terms ? terms + at + v * MX_LANES : NULL;
+        vec bowl = vec_mul(vec_splat(point[j]), vec_load(column + v * MX_LANES));
+        vec total = add_term(law, vec_splat(MX_CONSTANT_VARIANCE), MX_BOWL, bowl, own);
+        total = add_term(law, total, MX_EFFECTS, sum[v].effects, own);
+        total = add_term(law, total, MX_LINEAR, sum[v].linear, own);
+        total = add_term(law, total, MX_SQUARES, sum[v].squares, own);
+        total = add_term(law, total, MX_PRODUCTS, vec_mul(sum[v].linear, sum[v].linear), own);
+        vec_store(out + at + v * MX_LANES, total);
+        t[v] = vec_min(vec_sqrt(vec_mul(sum[v].squared, vec_splat(5.0))), vec_splat(40.0));
+        if (terms)
+            vec_store(own + MX_BY_PRODUCT * law->stride,
+                      add_product(vec_splat(law->variances[MX_LINEAR]), sum[v].linear,
+                                  vec_splat(2.0 * law->variances[MX_PRODUCTS])));
+    }
+}
+
+MX_INLINE void add_materns(const mx_covariance *law, int at, double *out, double *terms,
+                           const vec *t)
+{
+    vec one = vec_splat(1.0), fall[2];
+    decay(t, fall);
+    for (int v = 0; v < 2; v++, at += MX_LANES) {
+        double *own = terms ? terms + at : NULL;
+        vec rise = add_product(one, t[v], add_product(one, t[v], vec_splat(1.0 / 3)));
+        vec total = add_term(law, vec_load(out + at), MX_SMOOTH, vec_mul(fall[v], rise), own);
+        vec_store(out + at, add_term(law, total, MX_ROUGH, fall[v], own));
+        if (terms) {
+            vec smooth = vec_splat(-5.0 / 6 * law->variances[MX_SMOOTH]);
+            vec rough = vec_splat(-2.5 * law->variances[MX_ROUGH]);
+            rough = vec_div(rough, vec_max(t[v], vec_splat(1e-30)));
+            vec_store(own + MX_BY_DISTANCE * law->stride,
+                      vec_mul(fall[v], add_product(rough, smooth, vec_add(one, t[v]))));
         }
     }
 }
 
-static void squared_distances(const mx_points *points, const double *point, double *out)
+#define CHUNK 128 /* points that go through each of the two passes together */
+
+MX_INLINE void covariances_by_chunk(const mx_covariance *given, const double *point, int first,
+                                    int last, double *out, double *terms)
 {
-    vec sums[BLOCK_VECTORS];
-    for (int at = 0; at < points->stride; at += MX_BLOCK) {
-        block_distances(points, at, point, 0.0, sums);
-        for (int v = 0; v < BLOCK_VECTORS; v++)
-            vec_store(out + at + v * MX_LANES, sums[v]);
+    const mx_covariance law = *given; /* a local copy stays in registers */
+    vec t[CHUNK / MX_LANES];
+    for (; first < last; first += CHUNK) {
+        int end = first + CHUNK < last ? first + CHUNK : last;
+        for (int at = first; at < end; at += 2 * MX_LANES)
+            add_polynomials(&law, point, at, out, terms, t + (at - first) / MX_LANES);
+        for (int at = first; at < end; at += 2 * MX_LANES)
+            add_materns(&law, at, out, terms, t + (at - first) / MX_LANES);
     }
 }
 
-static double radial_sum(const mx_points *points, const double *point, const double *weights,
-                         double shift)
+static void covariances(const mx_covariance *law, const double *point, int first, int last,
+                        double *out, double *terms)
 {
-    vec sums[BLOCK_VECTORS], total = vec_splat(0.0);
-    for (int at = 0; at < points->stride; at += MX_BLOCK) {
-        block_distances(points, at, point, shift, sums);
-        for (int v = 0; v < BLOCK_VECTORS; v++) {
-            vec weight = vec_load(weights + at + v * MX_LANES);
-            total = vec_add(total, vec_mul(weight, vec_sqrt(sums[v])));
-        }
+    if (terms)
+        covariances_by_chunk(law, point, first, last, out, terms);
+    else
+        covariances_by_chunk(law, point, first, last, out, NULL);
+}
+
+MX_INLINE void slopes_of_coordinate(const mx_covariance *law, int j, double own, int count,
+                                    const double *terms, const double *const *rows, double *out,
+                                    int is_number)
+{
+    const double *column = law->columns + (size_t)j * law->stride;
+    vec first = vec_splat(0.0), second = first;
+    for (int at = 0; at < count; at += MX_LANES) {
+        pairing of = pair(vec_splat(own), vec_load(column + at), is_number);
+        vec slope = vec_mul(of.squared, vec_load(terms + MX_BY_DISTANCE * law->stride + at));
+        slope = add_product(slope, of.effect, vec_splat(law->variances[MX_EFFECTS]));
+        if (is_number)
+            slope = add_product(slope, of.product,
+                                add_product(vec_load(terms + MX_BY_PRODUCT * law->stride + at),
+                                            of.product, vec_splat(law->variances[MX_SQUARES])));
+        first = add_product(first, slope, vec_load(rows[0] + at));
+        second = add_product(second, slope, vec_load(rows[1] + at));
     }
-    return vec_sum(total);
+    out[0] = law->relevances[j] * vec_sum(first);
+    out[1] = law->relevances[j] * vec_sum(second);
+}
+
+static void relevance_slopes(const mx_covariance *law, const double *point, int count,
+                             const double *terms, const double *const *rows, double *out)
+{
+    int j = 0;
+    for (; j < law->n_numbers; j++)
+        slopes_of_coordinate(law, j, point[j], count, terms, rows, out + 2 * j, 1);
+    for (; j < law->n_dim; j++)
+        slopes_of_coordinate(law, j, point[j], count, terms, rows, out + 2 * j, 0);
 }

@@ -30,12 +30,32 @@ typedef struct {
     double *value;
 } mx_marks;
 
-/* Points, stored by coordinate: coordinate j of point i is columns[j * stride + i]. The stride is
- * a multiple of MX_BLOCK, and the padding is finite. */
+/* The covariance of two points a and b is a constant, plus these terms, each times its variance.
+ * With a relevance u for each coordinate, s = (a - b)^2 and t = sqrt(5 sum u s): */
+enum {
+    MX_SMOOTH,   /* (1 + t + t^2 / 3) exp(-t), Matern 5/2 */
+    MX_ROUGH,    /* exp(-t), Matern 1/2 */
+    MX_EFFECTS,  /* sum u (1 - r)^3 (1 + 3 r) for r = min(|a - b|, 1), Wendland's */
+    MX_LINEAR,   /* sum u a b */
+    MX_SQUARES,  /* sum u (a b)^2 */
+    MX_PRODUCTS, /* (sum u a b)^2 */
+    MX_BOWL,     /* the product of their squared lengths */
+    MX_NUGGET,   /* 1 for a point with itself */
+    MX_TERMS,
+    /* Beside the terms, `covariances` gives their slopes in sum u s and in sum u a b. */
+    MX_BY_DISTANCE = MX_NUGGET,
+    MX_BY_PRODUCT
+};
+#define MX_CONSTANT_VARIANCE 4.0
+
+/* Coordinate j of point i is columns[j * stride + i]; the stride is a multiple of MX_BLOCK, and the
+ * padding is finite. Numbers come first. The rest are categories: s is 0 or 1, and a b is 0.
+ * One more coordinate after those holds the squared length. */
 typedef struct {
     const double *columns;
-    int stride, n_dim;
-} mx_points;
+    int stride, n_dim, n_numbers;
+    const double *relevances, *variances;
+} mx_covariance;
 
 #define MX_BLOCK 16
 
@@ -78,11 +98,17 @@ typedef struct {
     void (*add_wave_squares)(double *f, int n_obj, const double *x, const double *phases,
                              double amplitude, double turns, const double *weights, int width);
 
-    /* For the surrogate models. `out` and `weights` have an entry for the whole stride. */
-    void (*squared_distances)(const mx_points *, const double *point, double *out);
-    /* The sum of weight * sqrt(shift + squared distance). */
-    double (*radial_sum)(const mx_points *, const double *point, const double *weights,
-                         double shift);
+    /* For the Gaussian processes. Each may run on to the next multiple of MX_BLOCK. */
+    /* mix_rows on MX_BLOCK columns */
+    void (*mix_block)(double *out, double keep, const double *rows, int stride,
+                      const double *factors, int count);
+    double (*dot)(const double *first, const double *second, int count);
+    /* Of `point` with each from `first` to `last`, without the nugget. `terms` may be NULL. */
+    void (*covariances)(const mx_covariance *, const double *point, int first, int last,
+                        double *out, double *terms);
+    /* For each coordinate, the covariances' slopes in log u, times each of two `rows`. */
+    void (*relevance_slopes)(const mx_covariance *, const double *point, int count,
+                             const double *terms, const double *const *rows, double *out);
 } mx_kernels;
 
 /* The targets that this CPU can run, fastest first; NULL past the last. */

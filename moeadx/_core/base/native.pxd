@@ -68,9 +68,15 @@ cdef extern from "kernels/kernels.h" nogil:
     ctypedef struct mx_marks:
         int* index
         double* value
-    ctypedef struct mx_points:
+    enum:
+        MX_SMOOTH, MX_ROUGH, MX_EFFECTS, MX_LINEAR, MX_SQUARES, MX_PRODUCTS, MX_BOWL, MX_NUGGET
+        MX_TERMS
+    double MX_CONSTANT_VARIANCE
+    ctypedef struct mx_covariance:
         const double* columns
-        int stride, n_dim
+        int stride, n_dim, n_numbers
+        const double* relevances
+        const double* variances
     ctypedef struct mx_kernels:
         const char* name
         int (*improved_in_range)(
@@ -89,8 +95,14 @@ cdef extern from "kernels/kernels.h" nogil:
             double*, const double**, const double*, int, const double*, const double*, int
         ) noexcept nogil
         void (*mix_rows)(double*, double, const double*, const double*, int, int) noexcept nogil
-        void (*squared_distances)(const mx_points*, const double*, double*) noexcept nogil
-        double (*radial_sum)(const mx_points*, const double*, const double*, double) noexcept nogil
+        void (*mix_block)(double*, double, const double*, int, const double*, int) noexcept nogil
+        double (*dot)(const double*, const double*, int) noexcept nogil
+        void (*covariances)(
+            const mx_covariance*, const double*, int, int, double*, double*
+        ) noexcept nogil
+        void (*relevance_slopes)(
+            const mx_covariance*, const double*, int, const double*, const double**, double*
+        ) noexcept nogil
     const mx_kernels* mx_target(int position)
     void mx_offsets(const mx_frame* frame, const double* f, int n_obj, double* offsets)
     void mx_signed_offsets(const mx_frame* frame, const double* f, int n_obj, double* offsets)

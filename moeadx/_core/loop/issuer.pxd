@@ -8,6 +8,10 @@ cdef class Issuer:
     cdef readonly Codec codec
     cdef readonly Repeats repeats  # None if designs may repeat
     cdef Steering steering  # or None; whoever sets it clears `takes_anything`
+    cdef object spread  # or None
+    cdef double* recent  # the latest rows, by their id modulo `n_recent`
+    cdef int64_t* recent_ids
+    cdef int n_recent
     cdef int n_seeds
     cdef double* seeds
     cdef int seeds_used
@@ -26,6 +30,8 @@ cdef class Issuer:
     cdef bint is_exhausted(self, int64_t repeats) noexcept nogil
     cdef void replace_refused(self, double* x, int64_t refusals, bint has_base) noexcept nogil
     cdef void approach_base(self, double* x, double share) noexcept nogil
+    cdef void keep_recent(self, const double* x) noexcept nogil
+    cdef int draw_spread(self, double* x) except -1
     cdef void keep_allowed(self, const double* x) noexcept nogil
 
     cdef inline void number(self, Ticket* ticket) noexcept nogil:
@@ -38,5 +44,7 @@ cdef class Issuer:
                 self.steering.steer(x, ticket)
             if not self.make_new(x):
                 return False
+            if self.n_recent:
+                self.keep_recent(x)
         self.number(ticket)
         return True

@@ -45,9 +45,27 @@ cdef class Issuer:
         if self.seeds_used < self.n_seeds:
             memcpy(x, self.seeds + self.seeds_used * n_var, n_var * sizeof(double))
             self.seeds_used += 1
-        else:
+        elif self.spread is None:
             self.codec.sample(x)
+        else:
+            with gil:
+                self.draw_spread(x)
         return self.issue(x, ticket)
+
+    cdef int draw_spread(self, double* x) except -1:
+        self.codec.sample(x)
+        return self.codec.read_design(self.spread(self.codec.to_array(x)), x)
+
+    def follow(self, recent, ids, spread):
+        """From now on it notes each row and its id there. `spread` improves on a random row."""
+        self.recent = <double*>address(recent, np.float64, len(ids) * self.codec.n_var)
+        self.recent_ids = <int64_t*>address(ids, np.int64, len(ids))
+        self.n_recent, self.spread, self.takes_anything = len(ids), spread, False
+
+    cdef void keep_recent(self, const double* x) noexcept nogil:
+        cdef size_t slot = self.issued % self.n_recent
+        memcpy(self.recent + slot * self.codec.n_var, x, self.codec.n_var * sizeof(double))
+        self.recent_ids[slot] = self.issued
 
     cdef int make_new(self, double* x) except -1 nogil:
         cdef int64_t tries = 0
@@ -162,6 +180,19 @@ cdef class Issuer:
         while made < count and self.draw(x + made * self.codec.width, ticket + made):
             made += 1
         return X[:made], tickets[:made]
+
+    def offer(self, X):
+        """The designs that these padded rows become, for as long as any is left."""
+        cdef Ticket ticket = plain_ticket(SAMPLED, 0)
+        X = X.copy()
+        cdef double* x = <double*>address(X, np.float64, len(X) * self.codec.width)
+        cdef Py_ssize_t made = 0
+        while made < len(X):
+            self.codec.origin, self.drawing = NULL, True
+            if not self.issue(x + made * self.codec.width, &ticket):
+                break
+            made += 1
+        return X[:made]
 
     def remember(self, X):
         """Keeps these padded designs from being issued."""

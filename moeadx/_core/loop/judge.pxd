@@ -5,6 +5,7 @@ cdef class Judge:
     cdef int n_given  # the values that the user gives for a design
     cdef double* given  # where they go: the objectives, then the constraints
     cdef double* values  # the same; but a lone objective stands twice
+    cdef double* failed  # a failed design's objectives, all infinite; `values` keeps its own
     cdef double* signs
     cdef double* floors  # a constraint holds between its floor and its ceiling
     cdef double* ceilings
@@ -31,7 +32,5 @@ cdef class Judge:
                 zero += design.g[k] - design.g[k]
             design.violation = self.violation_of(design.g)
         if zero != 0.0:
-            design.violation = INFINITY
-            for k in range(n_obj):
-                design.f[k] = INFINITY
+            design.f, design.violation = self.failed, INFINITY
         return design

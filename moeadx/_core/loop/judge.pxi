@@ -10,6 +10,7 @@ cdef class Judge:
         self.n_given = len(signs) + self.n_con
         self.values = store.doubles(None, self.n_obj + self.n_con)
         self.given = self.values + <int>(len(signs) == 1)
+        self.failed = store.doubles(None, self.n_obj, INFINITY)
         self.signs = store.doubles(None, self.n_obj, signs)
         self.floors = store.doubles(None, self.n_con, floors)
         self.ceilings = store.doubles(None, self.n_con, ceilings)

@@ -2,37 +2,36 @@
 
 
 @cython.final
-cdef class TrustRegion:
-    """The rows within `radii` of a centre. `units` scale the columns, to find the nearest one."""
+cdef class TrustRegion(Steering):
+    """Keeps an issuer's rows within `radii` of the nearest centre; with no centre, anywhere."""
 
     cdef Codec codec
-    cdef Points centres
     cdef object table
     cdef double* radii
+    cdef int count
 
-    def __init__(self, Codec codec not None, centres, units, radii):
-        self.codec, self.centres = codec, Points(centres * units)
-        self.table = np.vstack([radii, units, units, units, centres])
-        self.radii = <double*>address(
-            self.table, np.float64, (4 + self.centres.count) * codec.n_var
-        )
+    def __init__(self, Issuer issuer not None):
+        self.codec = issuer.codec
+        issuer.steering, issuer.takes_anything = self, False
 
-    def confine(self, X):
-        """Moves each padded row into the region, and makes it valid, unless that is refused."""
-        cdef int _, j, n = self.codec.n_var
-        cdef double* x = <double*>address(X, np.float64, len(X) * self.codec.width)
-        cdef double* units = self.radii + n
-        cdef double* scaled = units + n
-        cdef double* before = scaled + n
-        cdef double* centre
-        for _ in range(len(X)):
+    def move(self, centres, units, radii):
+        """`units` scale the columns, to find the nearest centre."""
+        table = np.vstack([radii, units, centres])
+        self.radii = <double*>address(table, np.float64, (2 + len(centres)) * self.codec.n_var)
+        self.table, self.count = table, len(centres)
+
+    cdef void steer(self, double* x, const Ticket* ticket) noexcept nogil:
+        cdef int i, j, n = self.codec.n_var, nearest = 0
+        cdef const double* units = self.radii + n
+        cdef const double* centres = units + n
+        cdef double squares, least = INFINITY
+        for i in range(self.count):
+            squares = 0.0
             for j in range(n):
-                before[j], scaled[j] = x[j], x[j] * units[j]
-            centre = before + (1 + self.centres.measure(scaled)) * n
-            for j in range(n):
-                x[j] = mx_clip(x[j], centre[j] - self.radii[j], centre[j] + self.radii[j])
-                x[j] = mx_clip(x[j], self.codec.low[j], self.codec.high[j])
-            self.codec.make_valid(x)
-            if self.codec.excess(x) > 0.0:
-                memcpy(x, before, n * sizeof(double))
-            x += self.codec.width
+                squares += ((x[j] - centres[i * n + j]) * units[j]) ** 2
+            if squares < least:
+                nearest, least = i, squares
+        centres += nearest * n
+        for j in range(n if self.count else 0):
+            x[j] = mx_clip(x[j], centres[j] - self.radii[j], centres[j] + self.radii[j])
+            x[j] = mx_clip(x[j], self.codec.low[j], self.codec.high[j])

@@ -6,6 +6,7 @@ cdef class Bridge(Proposer):
     """Runs a `Script`, which the stub describes. With `repeats` its designs go out as they are."""
 
     cdef readonly object script
+    cdef Judge judge
     cdef object seen
     cdef bint repeats
     cdef int n_obj, n_con
@@ -13,7 +14,7 @@ cdef class Bridge(Proposer):
 
     def __init__(self, Issuer issuer, Judge judge, script, *, early=False, repeats=False):
         Proposer.__init__(self, issuer, script.part, script.names, script.share, early)
-        self.script, self.repeats = script, repeats
+        self.script, self.judge, self.repeats = script, judge, repeats
         self.n_obj, self.n_con = judge.n_obj, judge.n_con
         self.seen = np.zeros(issuer.codec.n_var + self.n_obj + self.n_con)
         self.seen_data = <double*>address(self.seen, np.float64, self.seen.size)
@@ -34,10 +35,8 @@ cdef class Bridge(Proposer):
         ticket[0] = plain_ticket(self.first + operator, 0)
         if self.repeats:
             self.issuer.number(ticket)
-        elif not self.issuer.issue(x, ticket):
-            return False
-        self.script.issued(ticket.id, self.issuer.codec.to_array(x))
-        return True
+            return True
+        return self.issuer.issue(x, ticket)
 
     cdef int observe(self, const Design* design, const Ticket* ticket, double gain) except -1 nogil:
         with gil:
@@ -46,8 +45,9 @@ cdef class Bridge(Proposer):
 
     cdef int tell(self, const Design* design, operator, double gain) except -1:
         cdef int f_at = self.issuer.codec.n_var, g_at = f_at + self.n_obj
+        cdef const double* f = self.judge.values if design.f == self.judge.failed else design.f
         memcpy(self.seen_data, design.x, f_at * sizeof(double))
-        memcpy(self.seen_data + f_at, design.f, self.n_obj * sizeof(double))
+        memcpy(self.seen_data + f_at, f, self.n_obj * sizeof(double))
         memcpy(self.seen_data + g_at, design.g, self.n_con * sizeof(double))
         seen = self.seen.copy()
         self.script.observe(

@@ -17,6 +17,9 @@ from moeadx._core.engine import Rule, Store
 LARGEST_BOUND = 1e300  # a sum of differences between designs must stay finite
 LARGEST_INTEGER = 2.0**52
 SIX_DIGITS = 5e-6  # the relative error of a number that a spreadsheet has rounded
+# A reading counts as the nearest value within this share of a step. Beyond a bound it does within
+# the first of these shares of the range, or the second of its own size, but never the third.
+OFF_STEP, OFF_RANGE, OFF_SIZE, MOST_OFF_RANGE = 0.2, 0.01, 0.005, 0.05
 
 When = Mapping[str, object] | None
 
@@ -35,6 +38,12 @@ def parse_number(label: str, text: str, low: float, high: float) -> float:
     except ValueError:
         pass
     raise ValueError(f"{label} must be a number, got {checks.shown(text)}")
+
+
+def is_nearly_within(numbers: Floats, low: Floats | float, high: Floats | float) -> bool:
+    span = np.subtract(high, low)
+    slack = np.clip(OFF_SIZE * abs(numbers), OFF_RANGE * span, MOST_OFF_RANGE * span)
+    return bool(((numbers >= low - slack) & (numbers <= high + slack)).all())
 
 
 class Kind(ABC):
@@ -78,6 +87,14 @@ class Kind(ABC):
     def check(self, name: str, numbers: Floats) -> None:
         """Raises `OutsideBounds` unless each row stands for a value."""
 
+    def locate(self, name: str, numbers: Floats) -> tuple[Floats, bool]:
+        """The cells for one design's numbers, and whether they stand for a value, or nearly do.
+
+        If not, they lie outside the cells' bounds or between their steps, for models to learn from.
+        """
+        self.check(name, numbers[None])
+        return self.to_cells(numbers[None])[0], True
+
     def to_numbers(self, cells: Floats) -> Floats:
         return cells
 
@@ -111,13 +128,13 @@ class Kind(ABC):
         low, high = self.to_numbers(np.array([self.cell_low.min(), self.cell_high.max()])).tolist()
         return parse_number(label, text, low, high)
 
+    def place(self, label: str, text: str) -> tuple[float, bool] | None:
+        """As `locate`, for the text of an object that `parse` does not know."""
+        return None
+
     def from_unit(self, points: Floats) -> Floats:
         """Cells that are spread evenly, if the points are spread evenly over the unit cube."""
         return from_unit(points, self.cell_low, self.cell_high, self.whole)
-
-    def features(self, cells: Floats) -> Floats:
-        """Points of about the unit cube, which lie close where the values are alike."""
-        return to_unit(cells, self.cell_low, self.cell_high)
 
     def sums(self) -> list[tuple[Floats, float]]:
         """Linear equalities that its numbers keep: the coefficients and the total of each."""
@@ -149,7 +166,3 @@ class Kind(ABC):
 def from_unit(points: Floats, low: Floats, high: Floats, whole: bool | NDArray[np.bool_]) -> Floats:
     steps = points * (high - low + whole)
     return np.asarray(np.clip(low + np.where(whole, np.floor(steps), steps), low, high))
-
-
-def to_unit(cells: Floats, low: Floats, high: Floats) -> Floats:
-    return (cells - low) / np.where(low < high, high - low, 1.0)

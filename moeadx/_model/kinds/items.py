@@ -73,7 +73,7 @@ def _folded(text: str) -> str:
     return unicodedata.normalize("NFKC", text).strip().casefold()
 
 
-def _number(text: str) -> float | None:
+def as_number(text: str) -> float | None:
     with contextlib.suppress(ValueError):
         return float(text.replace(",", "."))
     return None
@@ -125,10 +125,18 @@ class Items(Kind):
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Kind:
-        return super().from_record({k: [_load(item) for item in v] for k, v in record.items()})
+        return super().from_record({k: cls.loaded(v) for k, v in record.items()})
+
+    @staticmethod
+    def loaded(saved: list[Any]) -> list[object]:
+        return [_load(item) for item in saved]
 
     def positions(self, value: object) -> list[int]:
         """Where `value` is in the list. True is not 1, if both are there."""
+        if type(value) in (str, int) and (known := self._labels.get(str(value))) is not None:
+            if type(self.items[known]) is type(value) and self.items[known] == value:
+                if f"{value} #2" not in self._labels:  # so a long list need not be searched
+                    return [known]
         same = [i for i, item in enumerate(self.items) if item is value]
         equal = same or [i for i, item in enumerate(self.items) if _equal(item, value)]
         return [i for i in equal if type(self.items[i]) is type(value)] or equal
@@ -151,10 +159,10 @@ class Items(Kind):
         """A spreadsheet may have changed the case of a truth value, or the form of a number."""
         if text in self._labels:
             return self._labels[text]
-        folded, number = _folded(text), _number(text)
+        folded, number = _folded(text), as_number(text)
         found = [i for known, i in self._labels.items() if _folded(known) == folded]
         if not found and number is not None:
-            values = [x if isinstance(x, int | float) else _number(x) for x in self._written]
+            values = [x if isinstance(x, int | float) else as_number(x) for x in self._written]
             found = [i for i, x in enumerate(values) if x == number] or [
                 i
                 for i, x in enumerate(values)

@@ -13,7 +13,16 @@ from moeadx._core import Floats
 from moeadx._core.engine import Store
 from moeadx._core.kinds import LogIntegers
 
-from .base import LARGEST_BOUND, LARGEST_INTEGER, SIX_DIGITS, Kind, OutsideBounds, When
+from .base import (
+    LARGEST_BOUND,
+    LARGEST_INTEGER,
+    OFF_STEP,
+    SIX_DIGITS,
+    Kind,
+    OutsideBounds,
+    When,
+    is_nearly_within,
+)
 
 # As many digits as come back from exp(log(x)), so that a value in a file is the value in the run.
 LOG_FORMAT = ".13g"
@@ -87,6 +96,20 @@ class _Number(Kind):
             raise OutsideBounds(
                 f"{name} must be from {self.low} to {self.high}{grid}, got {numbers[~fits][0]}"
             )
+
+    def locate(self, name: str, numbers: Floats) -> tuple[Floats, bool]:
+        if not (abs(numbers) <= LARGEST_BOUND).all() or (self.log and numbers.min() <= 0):
+            self.check(name, numbers[None])
+        cells = np.clip(self.to_cells(numbers), self.cell_low, self.cell_high)
+        if self.step is None:
+            is_near = is_nearly_within(numbers, self.low, self.high)
+        else:
+            is_near = bool((abs(self.to_numbers(cells) - numbers) <= OFF_STEP * self.step).all())
+        if is_near:
+            return cells, True
+        if self.log:
+            return _each(math.log, numbers), False
+        return numbers if self.step is None else (numbers - self.low) / self.step, False
 
 
 class Real(_Number):

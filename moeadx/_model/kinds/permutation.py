@@ -63,10 +63,6 @@ class Permutation(Items):
     def from_unit(self, points: Floats) -> Floats:
         return self.to_cells(points)
 
-    def features(self, cells: Floats) -> Floats:
-        """Each item's place."""
-        return _inverse(cells) / max(self.width - 1, 1)
-
     def rule(self, store: Store, columns: NDArray[np.intp]) -> Order | None:
         return Order(store, columns) if self.width > 1 else None
 

@@ -67,6 +67,14 @@ class Shares(Kind):
                 f"got {checks.shown(numbers[~fits][0].tolist())}"
             )
 
+    def locate(self, name: str, numbers: Floats) -> tuple[Floats, bool]:
+        try:
+            return super().locate(name, numbers)
+        except OutsideBounds:
+            if not (abs(numbers) <= LARGEST_BOUND).all():
+                raise
+            return numbers, False
+
     def from_unit(self, points: Floats) -> Floats:
         """Dirichlet's law; what exceeds a bound goes to the shares that have room."""
         parts, room = -np.log(np.clip(points, 1e-12, 1 - 1e-12)), self.cell_high - self.cell_low

@@ -12,6 +12,7 @@ from moeadx._core import engine as core
 from moeadx._model.domain import Domain
 from moeadx._model.settings import Settings, Shape
 from moeadx._search import sizing
+from moeadx._search.issued import Issued
 from moeadx._search.parts import Parts
 from moeadx._search.review.supervisor import Supervisor
 from moeadx.algorithms._options import BANDITS, GROUPWISE, STEERED, Algorithm, count_of
@@ -172,6 +173,7 @@ def build_engine(
     domain: Domain,
     rng: np.random.Generator,
     issuer: core.Issuer,
+    issued: Issued | None,
     build_proposers: BuildProposers,
     former_operators: tuple[str, ...],
 ) -> core.Engine:
@@ -200,7 +202,7 @@ def build_engine(
     archive = core.Archive(store, limit, width, judge.n_obj, shape.n_con, not algorithm.archive)
     allocation = build_allocation(algorithm, subproblems, weights)
     parts = Parts(
-        settings, shape, domain, rng, store, issuer, judge, subproblems, archive, allocation
+        settings, shape, domain, rng, store, issuer, judge, subproblems, archive, allocation, issued
     )
     breeder, proposers = build_breeder(parts), build_proposers(parts)
     return core.Engine(

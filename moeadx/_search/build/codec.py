@@ -40,7 +40,9 @@ def build_codec(store: Store, settings: Settings, domain: Domain) -> Codec:
     rules: list[Rule] = []
     columns, loose = np.arange(variables.count), low < high
     for field in variables.fields:
-        if (rule := field.kind.rule(store, columns[field.columns])) is not None:
+        rule = field.kind.rule(store, columns[field.columns])
+        is_held = (variables.low[field.columns] == variables.high[field.columns]).all()
+        if rule is not None and not (is_held and isinstance(rule, Block)):
             rules.append(rule)
             loose[field.columns] &= not isinstance(rule, Block)
     choices = loose & ~variables.ordered

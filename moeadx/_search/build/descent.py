@@ -7,7 +7,7 @@ import numpy as np
 from moeadx._core.engine import Share
 from moeadx._core.proposers import Descent
 from moeadx._search.parts import Parts
-from moeadx._search.sizing import FEW_OBJECTIVES, model_start
+from moeadx._search.sizing import FEW_OBJECTIVES, has_models
 
 MOST_CONSTRAINTS = 50  # a step takes time in proportion to their square
 # The other proposers show first what they gain; and a budget this short has no use for gradients.
@@ -48,7 +48,7 @@ def build(parts: Parts) -> Descent | None:
         LARGEST_SHARE,
         # A step's gain is that of all its probes, and gains are roots.
         worth=WORTH * moved**2 * math.sqrt(len(reals) + 1),
-        wait=max(wait, WAIT_FOR_MODELS) if model_start(settings) else wait,
+        wait=max(wait, WAIT_FOR_MODELS) if has_models(settings) else wait,
     )
     memory = min(max(PAIR_NUMBERS // len(reals), FEWEST_PAIRS), MOST_PAIRS)
     return Descent(parts.issuer, parts.judge, parts.subproblems, share, reals, memory)

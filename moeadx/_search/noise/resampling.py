@@ -16,6 +16,7 @@ from moeadx._core import Floats
 from moeadx._core.engine import Proposer, Share, tchebycheff
 from moeadx._core.proposers import Bridge
 from moeadx._search.parts import Parts
+from moeadx._search.sizing import can_model
 
 from .samples import CAPACITY, LARGEST_COUNT, Indices, Samples
 
@@ -26,6 +27,9 @@ DIRECTIONS = 24  # drawn for each rung in a review
 LEAST_AUGMENTATION = 0.02  # so that luck in one objective does not make a poor design a leader
 LEAST_WEIGHT = 1e-4
 MOST_RUNGS = 20
+# Models learn more from a new design than from a repeat, until the designs are this many.
+LEFT_TO_MODELS = 500
+FEW_REPEATS = 0.2  # as a share of the evaluations: too few to judge the designs by
 
 
 class Resampling:
@@ -33,7 +37,9 @@ class Resampling:
 
     def __init__(self, parts: Parts) -> None:
         store = parts.store
-        self.share = Share(store, self.part, REPEAT_SHARE, REPEAT_SHARE)  # a repeat has no gain
+        self._wait = LEFT_TO_MODELS * (parts.issued is not None and can_model(parts.shape))
+        # A repeat has no gain.
+        self.share = Share(store, self.part, REPEAT_SHARE, REPEAT_SHARE, wait=self._wait)
         self.samples, self._subproblems, self._rng = Samples(parts), parts.subproblems, parts.rng
         self._n_var = parts.issuer.codec.n_var
         self._multiplies = parts.settings.algorithm.scalarization in ("tchebycheff", "weighted-sum")
@@ -51,9 +57,6 @@ class Resampling:
         self._unsent[row] -= 1
         return self.samples.means.X[row, : self._n_var], 0
 
-    def issued(self, key: int, x: Floats, /) -> None:
-        pass
-
     def observe(
         self,
         key: int,
@@ -69,6 +72,14 @@ class Resampling:
             if np.count_nonzero(self.samples.counts) == CAPACITY:
                 self._make_room()
             self.samples.add(key, x, f, g)
+
+    @property
+    def needs_models(self) -> bool:
+        """Whether they know the front better than the repeats do."""
+        counts = self.samples.counts
+        if counts.sum() <= LEFT_TO_MODELS and not self._wanted.any():
+            return True
+        return bool(np.count_nonzero(counts) > (1 - FEW_REPEATS) * counts.sum())
 
     def trusted(self, limit: int | None = None) -> Indices:
         """The front of the designs on the two highest rungs."""
@@ -99,7 +110,7 @@ class Resampling:
             noise = scales.divided(deviations[: len(span)] / 2, span).max()
             enough = min(math.sqrt(nfev) / 2, (noise / PRECISION) ** 2)
             top = self._top_rung[0] = min(int(math.log2(max(enough, 2))), MOST_RUNGS)
-            income = self.share.size * (nfev - self._reviewed_at[0]) / top
+            income = self.share.size * max(nfev - max(self._reviewed_at[0], self._wait), 0) / top
             self._reviewed_at[0] = nfev
             scaled = scales.divided(means.F / 2 - ideal / 2, span)
             scaled = (scaled + self._augmentation * scaled.sum(axis=1, keepdims=True)).T.copy()

@@ -58,6 +58,14 @@ class Samples:
     def at_least(self, count: int) -> Indices:
         return np.flatnonzero(self.counts >= count)
 
+    def summary(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """The designs; and for each value its mean, its count, and its scatter about the mean."""
+        means, rows = self.judged(), self.at_least(1)
+        values = np.hstack([means.F[rows], means.G[rows]])
+        counts = np.ones_like(values) * self.counts[rows, None]
+        scatters = np.sqrt(np.abs(np.nan_to_num(self._squares[rows])) / counts)
+        return means.X[rows, : self._n_var], values, counts, scatters
+
     def deviations(self) -> Floats:
         """The standard deviation of each value's noise, pooled over the designs."""
         rows = self.at_least(2)

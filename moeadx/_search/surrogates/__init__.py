@@ -1,24 +1,24 @@
-"""Surrogate models of the objectives and constraints, as a proposer.
+"""Gaussian processes of the objectives and constraints, as a proposer.
 
-For each round the `planner` ranks the known designs (`standing`). The round (`rounds`) fits a
-`landscape` of `radial` models, and searches it (`inner`) as far as it has `trust` in them.
+The `memory` holds the rows. For each round the `planner` ranks them (`standing`). The round
+(`rounds`) fits `models`, and searches them (`inner`) as far as it has `trust` in them.
 """
 
 from __future__ import annotations
 
 from moeadx._core.proposers import Bridge
 from moeadx._search.parts import Parts
-from moeadx._search.sizing import model_start
+from moeadx._search.sizing import can_model
 
-MOST_OBJECTIVES, MOST_CONSTRAINTS = 16, 500  # beyond these, models take more time than they save
+
+def bridge(parts: Parts) -> Bridge:
+    from .planner import Planner  # a search without models need not load them
+
+    assert parts.issued is not None
+    return Bridge(parts.issuer, parts.judge, Planner(parts, parts.issued), early=True)
 
 
 def build(parts: Parts) -> Bridge | None:
-    size = model_start(parts.settings)
-    if not size or parts.issuer.codec.is_fixed:
+    if parts.issued is None or parts.issuer.codec.is_fixed or not can_model(parts.shape):
         return None
-    if parts.shape.n_obj > MOST_OBJECTIVES or parts.shape.n_con > MOST_CONSTRAINTS:
-        return None
-    from .planner import Planner  # it needs SciPy
-
-    return Bridge(parts.issuer, parts.judge, Planner(parts, size), early=True)
+    return bridge(parts)

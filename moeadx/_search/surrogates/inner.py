@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 
 import numpy as np
 
 from moeadx._core import Floats
+from moeadx._core.engine import Queue
 from moeadx._core.models import Landscape, TrustRegion
-from moeadx._model.kinds.base import to_unit
-from moeadx._model.settings import Shape
-from moeadx._model.variables import Variables
-from moeadx._search.parts import Parts
+from moeadx._model.domain import Domain
+from moeadx._model.settings import Settings, Shape
 from moeadx._search.search import Search, plain_tickets
 from moeadx.algorithms._options import Algorithm
 
@@ -36,95 +34,85 @@ RECENT = 10  # known designs among which a search under `allowed` looks for a va
 PYTHON_RULE_COST = 4  # effort is divided by it where each design calls the user's code
 
 
-def feature_map(variables: Variables) -> Callable[[Floats], Floats]:
-    """From rows, padded or not, to the places that models see. Fixed variables have no part."""
-    low, high = variables.low, variables.high
-    if variables.is_plain:
-        free = np.flatnonzero(low < high)
-        return lambda rows: to_unit(rows.take(free, axis=1), low[free], high[free])
-    return lambda rows: np.ascontiguousarray(variables.features(rows))
-
-
 class InnerSearch:
     """Each search starts from the same blank state, so it depends on nothing but its arguments and
-    the run's random numbers. It returns every design that it made, with its scores."""
+    the random numbers. `domain` may hold some of the `settings`' variables at given values."""
 
-    def __init__(self, parts: Parts) -> None:
-        n_obj, variables = parts.judge.n_obj, parts.settings.variables
-        self.size, self.features = POPULATIONS[n_obj > 2], feature_map(variables)
-        settings = dataclasses.replace(
-            parts.settings,
+    def __init__(
+        self, settings: Settings, n_obj: int, domain: Domain, rng: np.random.Generator
+    ) -> None:
+        self.n_out, self.size, self.rng = max(n_obj, 2), POPULATIONS[n_obj > 2], rng
+        self._variables, self.is_held = domain.variables, domain.variables is not settings.variables
+        own = dataclasses.replace(
+            settings,
+            variables=domain.variables,
             algorithm=ALGORITHM,
             pop_size=self.size,
             horizon=HORIZON,
-            n_obj=n_obj,
+            n_obj=self.n_out,
             n_ineq=0,
             n_eq=0,
             maximize=False,
             noisy=False,
         )
-        none = np.empty((0, variables.count))
-        self._search = Search(settings, parts.domain, np.random.default_rng(0), none, lambda _: [])
-        self._engine = self._search.build(Shape(n_obj, 0, 0))
-        self._blank = [(array, array.copy()) for array in self._search.store.arrays.values()]
-        self._rng, self._variables = parts.rng, variables
-        calls_python = parts.domain.may_refuse or parts.domain.repair is not None
-        self._cost = PYTHON_RULE_COST if calls_python else 1
+        none = np.empty((0, self._variables.count))
+        self._search = Search(own, domain, np.random.default_rng(0), none, lambda _: [])
+        self._engine = self._search.build(Shape(self.n_out, 0, 0))
+        self._region = TrustRegion(self._search.issuer)
+        self._blank = {name: array.copy() for name, array in self._search.store.arrays.items()}
+        self._cost = PYTHON_RULE_COST if domain.may_refuse or domain.repair is not None else 1
 
     @property
     def population(self) -> Floats:
         return self._search.unpadded(self._engine.subproblems.rows.X)
 
-    def region(self, centres: Floats, radius: float) -> TrustRegion:
+    def inside(self, X: Floats) -> Floats:
+        """Rows within the bounds, and so at the given values. They may still break a rule."""
+        variables = self._variables
+        X = np.where(variables.integral, np.round(X), X)
+        return np.asarray(np.fmin(np.fmax(X, variables.low), variables.high))
+
+    def valid(self, X: Floats, taken: Floats) -> Floats:
+        """The valid and new designs that these rows become; fewer if none are left."""
+        self.confine(None)
+        self._reset(taken)
+        return self._search.unpadded(self._search.issuer.offer(self._search.padded(self.inside(X))))
+
+    def confine(self, centres: Floats | None, radius: float = 1.0) -> None:
+        """The next searches stay within that share of each range from a centre."""
         variables = self._variables
         span = variables.high - variables.low
         radii = np.where(variables.integral, np.maximum(np.round(radius * span), 1), radius * span)
         radii[~variables.ordered] = np.inf
-        return TrustRegion(self._search.codec, centres, 1 / np.where(span > 0, span, 1), radii)
+        units = variables.ordered / np.where(span > 0, span, 1)
+        self._region.move(np.empty((0, len(span))) if centres is None else centres, units, radii)
 
-    def search(
-        self,
-        model: Landscape,
-        known: Floats,
-        seeds: Floats,
-        effort: int,
-        region: TrustRegion | None = None,
-    ) -> tuple[Floats, Floats]:
-        """About `effort` designs: random ones, and then generations from those and the seeds."""
-        self._reset(known)
-        made = [self._generation(model, region)]
-        self._sow(model, seeds)
-        while len(made[-1][0]) == self.size and len(made) * self.size * self._cost < effort:
-            made.append(self._generation(model, region))
-        X, F = map(np.concatenate, zip(*made, strict=True))
-        return self._search.unpadded(X), F
+    def search(self, landscape: Landscape, taken: Floats, seeds: Floats, effort: int) -> None:
+        """About `effort` designs: random ones, and then children of those and of the seeds."""
+        self._reset(taken)
+        queue = Queue(1, *self._search.no_proposals())
+        more = self._engine.run(landscape, queue, self.size, self.size, np.inf)
+        self._sow(landscape, seeds)
+        if more:
+            end = self._engine.nfev + effort // self._cost
+            self._engine.run(landscape, queue, end, end, np.inf)
 
-    def breed(
-        self, model: Landscape, known: Floats, parents: Floats, count: int
-    ) -> tuple[Floats, Floats]:
+    def breed(self, landscape: Landscape, taken: Floats, parents: Floats, count: int) -> Floats:
         """Children of these parents only."""
-        self._reset(known)
-        self._sow(model, np.resize(parents, (max(self.size, len(parents)), parents.shape[1])))
-        X = self._engine.propose(count)[0]
-        return self._search.unpadded(X), model.score(self.features(X))
+        self._reset(taken)
+        self._sow(landscape, np.resize(parents, (max(self.size, len(parents)), parents.shape[1])))
+        return self._search.unpadded(self._engine.propose(count)[0])
 
-    def _reset(self, known: Floats) -> None:
+    def _reset(self, taken: Floats) -> None:
         search, issuer = self._search, self._search.issuer
-        for array, blank in self._blank:
-            array[...] = blank
-        search.store.arrays["rng"][:] = self._rng.integers(1, 2**64, 4, np.uint64)
-        self._engine.nfev, issuer.next_id = 0, len(known)
+        for name, array in search.store.arrays.items():
+            array[...] = self._blank[name] if array.shape == self._blank[name].shape else 0
+        search.store.arrays["rng"][:] = self.rng.integers(1, 2**64, 4, np.uint64)
+        self._engine.nfev, issuer.next_id = 0, len(taken)
         self._engine.resume(0, False)
-        issuer.remember(search.padded(known if issuer.repeats is not None else known[-RECENT:]))
+        taken = taken[(taken == self.inside(taken)).all(axis=1)]
+        issuer.remember(search.padded(taken if issuer.repeats is not None else taken[-RECENT:]))
 
-    def _sow(self, model: Landscape, seeds: Floats) -> None:
+    def _sow(self, landscape: Landscape, seeds: Floats) -> None:
         X, tickets = self._search.padded(seeds), plain_tickets(np.zeros(len(seeds), np.int64))
-        self._engine.accept(X, tickets, model.score(self.features(X)))
-
-    def _generation(self, model: Landscape, region: TrustRegion | None) -> tuple[Floats, Floats]:
-        X, tickets = self._engine.propose(self.size)
-        if region is not None:
-            region.confine(X)
-        F = model.score(self.features(X))
-        self._engine.accept(X, tickets, F)
-        return X, F
+        self._engine.accept(X, tickets, landscape.unrecorded(seeds))

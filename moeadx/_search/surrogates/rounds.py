@@ -3,123 +3,207 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from moeadx._common import front
 from moeadx._core import Floats
-from moeadx._core.models import INFEASIBLE_SCORE, Landscape, Points, choose
-from moeadx._search.parts import Parts
+from moeadx._core.engine import Store
+from moeadx._core.models import (
+    INFEASIBLE_SCORE,
+    Acquisition,
+    Boxes,
+    Improvement,
+    Outlook,
+    Output,
+    Rays,
+    Worth,
+)
+from moeadx._kriging.coordinates import space_around, space_of
+from moeadx._kriging.observations import Indices
+from moeadx._model.settings import Settings, Shape
 
-from . import landscape, radial
+from . import models
 from .inner import InnerSearch
-from .standing import Indices, Standing
+from .standing import Standing
 from .trust import Trust
 
 SCREEN, NEAR, WIDE = range(3)  # the searches, as the planner names them
 
 # Predictions in a search, and more for each design that is wanted of it.
 WIDE_EFFORT, NEAR_EFFORT, EFFORT_PER_DESIGN = 2000, 1000, 3
+POLISH_EFFORT = 600  # on the acquisition itself, for each design of a thorough round
 CHILDREN_PER_DESIGN, MANY_CHILDREN = 10, 500  # beyond that many, two more for each design
+OPTIMISM = 1.0  # in deviations, while a thorough round searches the objectives
 # The least distance between two designs: a closer one would teach the models nothing.
 LEAST_GAP, SCREEN_GAP, NEAR_GAP = 1e-5, 1e-4, 0.02  # the last as a share of the radius
-# The whole model may take ripples for noise, and so find the trend. Local ones must follow them.
-LOCAL_SMOOTHING = -8.0
+# And from one that is still out, while the designs are few: a batch should try different things.
+BATCH_GAP, FEW_DESIGNS = 0.03, 60
 FEW_CENTRES, MANY_CENTRES = 16, 48  # members of the front: for trust regions; to find a stretch
 STRETCH_SHARES = 0.1, 0.5  # of the front, that one local model serves
 END_OF_FRONT = 0.3  # the chance that local models are fitted there
 FINALISTS, RECENT = 150, 50  # of a search, and more for each design that is wanted
+# Without a limit, the reference point lies one of these many spans beyond the front: a near one
+# fills the front, and a far one extends it.
+REACHES, FURTHEST_LIMIT = (0.1, 3.0), 30.0
+MOST_FOR_BOXES, RAYS = 4, 512  # objectives; and directions for more
+MOST_BELIEVED = 96  # designs that lower the variances; others only join the front
+MOST_FOR_VARIANCES = 300  # known designs; with more, each model has its usual error everywhere
 
 
 class RoundState:
     """What lasts from round to round."""
 
-    def __init__(self, parts: Parts) -> None:
-        store, self.variables, self.rng = parts.store, parts.settings.variables, parts.rng
-        self.trust, self.inner = Trust(store), InnerSearch(parts)
-        n_dim = self.inner.features(self.variables.low[None]).shape[1]
-        n_models = parts.judge.n_obj + parts.shape.n_con + landscape.EXTRA_MODELS
-        first = radial.first_shape(n_dim)
-        self.whole_shapes = store.add("rounds.whole_shapes", (n_models, len(first)), first)
-        self.local_shapes = store.add("rounds.local_shapes", (n_models, len(first)), first)
-        self.local_smoothing = np.inf if parts.settings.noisy else LOCAL_SMOOTHING
+    def __init__(self, store: Store, settings: Settings, shape: Shape, inner: InnerSearch) -> None:
+        self.variables, self.noisy, self.inner, self.rng = (
+            settings.variables,
+            settings.noisy,
+            inner,
+            inner.rng,
+        )
+        self.trust = Trust(store)
+        self.space = space_of(self.variables, self.variables.low, self.variables.high)
+        self.whole, self.local = (
+            models.new_history(store, f"rounds.{name}_fits", shape.n_obj + shape.n_con, self.space)
+            for name in ("whole", "local")
+        )
         # The last wide search's population, from which the next goes on.
-        size = self.inner.size, self.variables.count
-        self.carried = store.add("rounds.carried", size, np.nan)
+        self.carried = store.add("rounds.carried", (inner.size, self.variables.count), np.nan)
+
+
+class Request(NamedTuple):
+    pending: Floats  # rows that are out for evaluation
+    count: int  # at most, of all searches together
+    is_thorough: bool  # whether there is time to search with the variances
+    n_added: int  # as the memory counts
 
 
 class Round:
-    """`X` is known, and `pending` is out for evaluation. Each pick is believed by the next."""
+    """Each pick is believed by the next. `inner` may hold some variables at given values."""
 
-    def __init__(self, state: RoundState, standing: Standing, X: Floats, pending: Floats) -> None:
-        self._state, self._inner, self._standing = state, state.inner, standing
-        self._X, self._believed = self._inside(X), self._inside(pending)
-        self._places = self._inner.features(self._X)
-        self._all_fit = len(X) <= landscape.centre_limit(self._places.shape[1])
-
-    def _inside(self, X: Floats) -> Floats:
-        """A damaged checkpoint may hold any floats."""
-        return np.asarray(
-            np.fmin(np.fmax(X, self._state.variables.low), self._state.variables.high)
-        )
+    def __init__(
+        self, state: RoundState, inner: InnerSearch, standing: Standing, request: Request
+    ) -> None:
+        self._state, self._inner, self._standing, self._request = state, inner, standing, request
+        self._known, self._believed = standing.known.X, request.pending
+        self._X = inner.inside(self._known)
+        self._space, places = state.space, self._known
+        if standing.aside.any():
+            self._space, places = space_around(state.variables, places)
+        self._points = self._space.embed(places)
+        self._all_fit = len(self._X) <= models.point_limit(self._points.shape[1])
+        self._exactly = len(self._X) <= MOST_FOR_VARIANCES
+        self._n_believed: dict[Acquisition, int] = {}
 
     def pick(self, arm: int, count: int) -> Floats:
         """Up to `count` designs, the most promising first."""
-        search = self._screen if arm == SCREEN else self._near if arm == NEAR else self._wide
-        picks = search(count) if count else None
-        if picks is None:
+        if count == 0:
             return self._X[:0]
+        picks = (self._screen, self._near, self._wide)[arm](count)
         self._believed = np.vstack([self._believed, picks])
         return picks
 
-    def _fit(self, rows: Indices, shapes: Floats, smoothing: float = np.inf) -> Landscape | None:
-        caution = self._state.trust.caution
-        return landscape.fit_landscape(
-            self._standing, self._places, rows, shapes, smoothing, caution
+    # The models
+
+    def _fit(self, rows: Indices, local: bool) -> Acquisition:
+        state, request = self._state, self._request
+        fitter = models.Fitter(
+            self._standing, self._space, self._points, rows, noisy=state.noisy, local=local
+        )
+        history = state.local if local else state.whole
+        spare = len(request.pending) + request.count
+        outputs = fitter.outputs(
+            history if self._space.embed.n_dim == state.space.embed.n_dim else None,
+            request.n_added,
+            min(spare, MOST_BELIEVED) * self._exactly,
+        )
+        improvement = self._improvement(self._front(outputs), spare)
+        return Acquisition(
+            self._space.embed, outputs, improvement, self._points, spare, self._exactly
         )
 
     @cached_property
-    def _whole(self) -> Landscape | None:
-        rows = landscape.whole_sample(self._standing, self._places, self._state.rng)
-        return self._fit(rows, self._state.whole_shapes)
+    def _whole(self) -> Acquisition:
+        return self._fit(models.whole_sample(self._standing, self._points), False)
+
+    def _front(self, outputs: list[Output]) -> Floats:
+        """What a design must improve on. Under noise, or at given values, only the models know."""
+        standing, n_obj = self._standing, self._standing.F.shape[1]
+        if not (self._state.noisy or self._inner.is_held):
+            return standing.F[standing.front if len(standing.feasible) else []]
+        blank = Acquisition(
+            self._space.embed, outputs, Boxes(np.zeros(n_obj), 0), self._points[:0], 0, False
+        )
+        rows = self._X[~standing.aside & standing.has_values]
+        F = Outlook(blank, n_obj, 0, standing.ceilings, 0.0, 0.0).evaluate_rows(rows)
+        F = F[F[:, 0] < INFEASIBLE_SCORE]
+        return F[front.nondominated(F)]
+
+    def _improvement(self, members: Floats, spare: int) -> Improvement:
+        rng, ceilings = self._state.rng, self._standing.ceilings
+        nadir = np.ones(len(ceilings))
+        if self._state.noisy or self._inner.is_held:
+            nadir = members.max(axis=0, initial=1.0)
+        reference = np.where(
+            ceilings < np.inf,
+            np.minimum(ceilings, nadir + FURTHEST_LIMIT),
+            nadir + REACHES[rng.integers(len(REACHES))],
+        )
+        found: Improvement = Boxes(reference, len(members) + spare)
+        if len(reference) > MOST_FOR_BOXES:
+            directions, draws = rng.normal(size=(2, RAYS, len(reference)))
+            directions = abs(directions) / np.linalg.norm(directions, axis=1, keepdims=True)
+            found = Rays(reference, len(members) + spare, directions + 1e-12, draws)
+        found.extend(np.ascontiguousarray(members))
+        return found
+
+    # The searches
 
     @cached_property
     def _leaders(self) -> Indices:
         return self._standing.thinned(self._inner.size)
 
-    def _wide(self, count: int) -> Floats | None:
+    def _search(self, model: Acquisition, seeds: Floats, effort: int) -> tuple[Floats, Floats]:
+        optimism = OPTIMISM * (self._request.is_thorough and self._exactly)
+        outlook = Outlook(
+            model,
+            self._inner.n_out,
+            effort + len(seeds) + self._inner.size,
+            self._standing.ceilings,
+            optimism,
+            self._state.trust.caution,
+        )
+        self._catch_up(model)
+        self._inner.search(outlook, self._taken(), seeds, effort)
+        return outlook.seen()
+
+    def _taken(self) -> Floats:
+        return np.vstack([self._known, self._believed])
+
+    def _wide(self, count: int) -> Floats:
         """The best of the model anywhere."""
-        if (model := self._whole) is None:
-            return None
         carried = self._state.carried
-        seeds = np.vstack([self._X[self._leaders], self._inside(carried[carried[:, 0] < np.inf])])
-        X, F = self._inner.search(model, self._X, seeds, WIDE_EFFORT + EFFORT_PER_DESIGN * count)
+        seeds = np.vstack(
+            [self._X[self._leaders], self._inner.inside(carried[carried[:, 0] < np.inf])]
+        )
+        self._inner.confine(None)
+        X, F = self._search(self._whole, seeds, WIDE_EFFORT + EFFORT_PER_DESIGN * count)
         if len(X) >= len(carried):
             carried[:] = self._inner.population
-        return self._infill(model, *_finalists(X, F, count), count, LEAST_GAP)
+        return self._infill(self._whole, _finalists(X, F, count), count, LEAST_GAP, True)
 
-    def _near(self, count: int) -> Floats | None:
+    def _near(self, count: int) -> Floats:
         """The best of a model within the trusted radius of the front, or of a stretch of it."""
-        state, shapes, smoothing = (
-            self._state,
-            self._state.local_shapes,
-            self._state.local_smoothing,
-        )
-        if not self._all_fit:
-            centres = self._stretch_of_front()
-            model = self._fit(landscape.local_sample(self._places, centres), shapes, smoothing)
-        elif state.whole_shapes[:, radial.SMOOTHING].max() > smoothing:
-            centres = self._standing.thinned(FEW_CENTRES)
-            model = self._fit(self._standing.order, shapes, smoothing)
-        else:
+        if self._all_fit:
             centres, model = self._standing.thinned(FEW_CENTRES), self._whole
-            shapes[:] = state.whole_shapes
-        if model is None:
-            return None
+        else:
+            centres = self._stretch_of_front()
+            model = self._fit(models.local_sample(self._points, centres), True)
         seeds, radius = self._X[centres], self._state.trust.radius
-        effort, region = NEAR_EFFORT + EFFORT_PER_DESIGN * count, self._inner.region(seeds, radius)
-        X, F = self._inner.search(model, self._X, seeds, effort, region)
-        return self._infill(model, *_finalists(X, F, count), count, NEAR_GAP * radius / count)
+        self._inner.confine(seeds, radius)
+        X, F = self._search(model, seeds, NEAR_EFFORT + EFFORT_PER_DESIGN * count)
+        return self._infill(model, _finalists(X, F, count), count, NEAR_GAP * radius / count, True)
 
     def _stretch_of_front(self) -> Indices:
         members, rng = self._standing.thinned(MANY_CENTRES), self._state.rng
@@ -131,34 +215,57 @@ class Round:
         order = np.argsort(np.square(F - middle).sum(axis=1), kind="stable")
         return members[order[: max(int(len(F) * rng.uniform(*STRETCH_SHARES)), 1)]]
 
-    def _screen(self, count: int) -> Floats | None:
+    def _screen(self, count: int) -> Floats:
         """The most promising of the ordinary operators' children."""
-        if (model := self._whole) is None:
-            return None
         runners_up = self._standing.order[len(self._standing.front) :]
         wanted = max(self._inner.size // 2 - len(self._leaders), 0)
         parents = self._X[np.r_[self._leaders, runners_up[:wanted]]]
         children = min(CHILDREN_PER_DESIGN * count, MANY_CHILDREN + 2 * count)
-        X, F = self._inner.breed(model, self._X, parents, children)
-        return self._infill(model, X, F, count, SCREEN_GAP)
+        outlook = Outlook(self._whole, self._inner.n_out, 0, self._standing.ceilings, 0.0, 0.0)
+        self._inner.confine(None)
+        X = self._inner.breed(outlook, self._taken(), parents, children)
+        return self._infill(self._whole, X, count, SCREEN_GAP, False)
 
-    def _infill(self, model: Landscape, X: Floats, F: Floats, count: int, gap: float) -> Floats:
-        standing, features = self._standing, self._inner.features
-        believed = features(self._believed)
-        real = standing.F[standing.front if len(standing.feasible) else []]
-        # The last member keeps the lead of an infeasible candidate finite, and so in order.
-        members = np.vstack([real, model.score(believed), np.full(F.shape[1], 1e3)])
-        members = members[front.nondominated(members)]
-        known = Points(np.vstack([self._places, believed]))
-        return X[choose(members, F, features(X), known, gap, count)]
+    # The choice
+
+    def _catch_up(self, model: Acquisition) -> None:
+        model.believe(self._believed[self._n_believed.get(model, 0) :])
+        self._n_believed[model] = len(self._believed)
+
+    def _infill(
+        self, model: Acquisition, X: Floats, count: int, gap: float, may_polish: bool
+    ) -> Floats:
+        self._catch_up(model)
+        model.gap = gap
+        if len(self._request.pending):
+            model.believed_gap = (
+                BATCH_GAP * min(FEW_DESIGNS / (len(self._X) + len(self._believed)), 1) ** 4
+            )
+        if may_polish and self._request.is_thorough and len(X):
+            picks = self._X[:0]
+            for _ in range(count):
+                polished = self._polish(model, X, picks)
+                picks = np.vstack([picks, polished[model.choose(polished, 1)]])
+        else:
+            picks = X[model.choose(X, count)]
+        self._n_believed[model] += len(picks)
+        return picks
+
+    def _polish(self, model: Acquisition, X: Floats, picks: Floats) -> Floats:
+        """Searches the acquisition itself from the best of X. Returns the best that it finds."""
+        size = self._inner.size
+        seeds = X[np.argsort(-model.scores(X), kind="stable")[: size // 2]]
+        worth = Worth(model, self._inner.n_out, POLISH_EFFORT + 2 * size)
+        self._inner.search(worth, np.vstack([self._taken(), picks]), seeds, POLISH_EFFORT)
+        found, scores = worth.seen()
+        return np.vstack([seeds, found[np.argsort(scores[:, 0], kind="stable")[:size]]])
 
 
-def _finalists(X: Floats, F: Floats, count: int) -> tuple[Floats, Floats]:
+def _finalists(X: Floats, F: Floats, count: int) -> Floats:
     """Of all that a search made, those among which the choice is worth making."""
     if not (F[:, 0] < INFEASIBLE_SCORE).any():
-        rows = np.argsort(F[:, 0], kind="stable")[: FINALISTS + 3 * count]
-        return X[rows], F[rows]
+        return X[np.argsort(F[:, 0], kind="stable")[: FINALISTS + 3 * count]]
     rows = front.nondominated(F, FINALISTS + 2 * count).astype(np.intp)
     if len(rows) < 2 * count + 5:  # the last generations stand in, if the best are known already
         rows = np.union1d(rows, np.arange(len(F))[-(RECENT + 5 * count) :])
-    return X[rows], F[rows]
+    return X[rows]

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._common import front, scales
 from moeadx._core import Floats
 from moeadx._core.engine import leads
-
-Indices = NDArray[np.intp]
+from moeadx._kriging.observations import Indices, Observations
+from moeadx._model.settings import Settings, Shape
 
 # A design that gives up 1 / this for each unit it gains does not stretch the units.
 WORTHWHILE_RATE = 0.002
@@ -18,6 +20,31 @@ WITHOUT_VALUES = 0.1  # how far behind the front a design without objectives cou
 FAR = 1e12  # in those units; squares of it stay finite
 LEADERS = 40  # of the front, from which the others' depth is measured
 FIRST_DESIGNS = 6  # they show the usual size of the values, before the search crowds at the least
+SURE_PENALTY = 1e6  # times the usual size: no trade-off explains such a value
+
+
+class Limits(NamedTuple):
+    """Each constraint holds within its row of `bands`. Those that are not `modelled` follow from
+    another output: the far side of its band, or the `ceilings` of the objectives."""
+
+    bands: Floats
+    modelled: NDArray[np.bool_]
+    ceilings: Floats
+
+
+def limits_of(settings: Settings, shape: Shape) -> Limits:
+    outputs, signs = settings.outputs.sized(*shape), settings.signs(shape.n_obj)
+    bands = [(-np.inf, 0.0)] * shape.n_ineq + [(-settings.eq_tol, settings.eq_tol)] * shape.n_eq
+    found = Limits(np.reshape(bands, (-1, 2)), np.ones(shape.n_con, bool), signs * signs * np.inf)
+    for column, (name, relation, bound) in outputs.columns.items():
+        low, high = outputs.limits[name]
+        if name in outputs.objectives:
+            k = outputs.objectives.index(name)
+            if relation == ("<=" if signs[k] > 0 else ">="):
+                found.ceilings[k], found.modelled[column] = signs[k] * bound, False
+        elif relation != "==" and low is not None and high is not None:
+            found.bands[column, 0], found.modelled[column] = low - high, relation == "<="
+    return found
 
 
 def _ranked_size(sizes: Floats, share: float, most: int) -> float:
@@ -28,51 +55,78 @@ def _ranked_size(sizes: Floats, share: float, most: int) -> float:
 
 
 def _penalised(F: Floats) -> NDArray[np.bool_]:
-    """The rows with a value that stands for "no good"."""
+    """The rows with a value that stands for "no good". One that buys something is a real one."""
     distances = scales.offsets(F)
     usual = np.array([_ranked_size(d, 0.25, 2) for d in distances[:FIRST_DESIGNS].T])
-    return np.asarray((distances > scales.extent(distances, np.where(usual, usual, np.inf))).any(1))
+    extent = scales.extent(distances, np.where(usual, usual, np.inf))
+    is_far = distances > extent
+    if is_far.any():
+        best = distances[front.nondominated(F)]
+        dearest = np.where(best / SURE_PENALTY < np.maximum(extent, usual), best, 0).max(axis=0)
+        is_far &= (dearest <= extent) | (distances / scales.PENALTY_GAP > dearest)
+    return np.asarray(is_far.any(axis=1))
 
 
 class Standing:
     """`F` is scaled so that the front spans 0 to 1, and `G` by its median size; NaN is unknown.
+    `known` has both, and `bands`, `ceilings` and the user's `zeros` are in the same units.
 
     `order` has the front first, then the designs behind it or outside the constraints, nearest
-    first. While nothing is feasible, the front is the least violating design.
+    first, and then those aside. While nothing is feasible, the front is the least violating design.
     """
 
-    def __init__(self, F: Floats, G: Floats, bands: Floats) -> None:
-        G = np.where(np.isfinite(G), G, np.nan)
+    def __init__(
+        self,
+        known: Observations,
+        failed: NDArray[np.bool_],
+        aside: NDArray[np.bool_],
+        limits: Limits,
+    ) -> None:
+        n_obj = len(limits.ceilings)
+        F, G = known.means[:, :n_obj], known.means[:, n_obj:]
         units = np.array([_ranked_size(g, 0.5, len(g)) or 1.0 for g in np.abs(G).T])
-        self.G, self.bands = np.clip(G / units, -FAR, FAR), bands / units[:, None]
+        self.G, self.bands = np.clip(G / units, -FAR, FAR), limits.bands / units[:, None]
         self.excess = np.maximum(self.bands[:, 0] - self.G, self.G - self.bands[:, 1])
+        self.modelled, self.aside = limits.modelled, aside
         self.violation = np.maximum(self.excess, 0).sum(axis=1)
         self.has_values = np.asarray(np.isfinite(F).all(axis=1))
+        penalised = np.zeros(len(F), bool)
         if self.has_values.any():
-            self.has_values[self.has_values] = ~_penalised(F[self.has_values])
+            penalised[self.has_values] = _penalised(F[self.has_values])
+        self.has_values &= ~penalised
         # A violated constraint is reason enough for objectives to be missing.
-        self.failed = np.isnan(self.violation) | (~self.has_values & (self.violation == 0))
-        self.violation[self.failed] = np.inf
+        self.failed = (failed | penalised) & ~(self.violation > 0)
+        is_unknown = np.isnan(self.violation) | (~self.has_values & (self.violation == 0))
+        self.violation[is_unknown | aside] = np.inf
         self.feasible = np.flatnonzero(self.violation == 0)
-        self.order = np.argsort(self.violation, kind="stable")
+        self.order = np.lexsort([self.failed, self.violation])
         self.front = self.order[:1]
         if len(self.feasible):
             self.front = self.feasible[front.nondominated(F[self.feasible])]
-        self.F, self.zeros = self._scaled(F / 4)
+        F = np.where(penalised[:, None], np.nan, F / 4)  # quarters cannot overflow
+        low, span = self._frame(F)
+        self.F, self.zeros = (np.clip((f - low) / span, -FAR, FAR) for f in (F, 0))
+        self.ceilings = np.maximum((limits.ceilings / 4 - low) / span, -FAR)
+        scatters = np.minimum(known.scatters / np.r_[4 * span, units], FAR)
+        self.known = Observations(known.X, np.hstack([self.F, self.G]), known.counts, scatters)
         if len(self.feasible):
             behind = self.violation.copy()
             ahead = leads(self.F[self.thinned(LEADERS)], self.F[self.has_values])
             behind[self.has_values] -= np.minimum(ahead, 0)
             behind[~self.has_values] += WITHOUT_VALUES
             behind[self.front] = -1
-            self.order = np.argsort(behind, kind="stable")
+            self.order = np.lexsort([self.failed, behind])
 
-    def _scaled(self, F: Floats) -> tuple[Floats, Floats]:
-        """F in the front's units, and where the user's zero lies in them."""
+    def _frame(self, F: Floats) -> tuple[Floats, Floats]:
+        """The front's least values, and its spans."""
         known = self.order[self.has_values[self.order]]
         if len(known) == 0:
-            return np.full(F.shape, np.nan), np.zeros(F.shape[1])
+            low = np.nan_to_num(np.fmin.reduce(F))
+            span = np.fmax.reduce(F) - low
+            return low, np.where(span > 0, span, 1.0)
         useful = F[self.front if len(self.feasible) else known[:LEAST_VIOLATING]]
+        if self.aside[known[0]]:
+            useful = F[known][front.nondominated(F[known])]
         for _ in range(3):  # strays must not set the units in which they are judged
             offsets = useful - useful.min(axis=0)
             rows = front.worthwhile(scales.divided(offsets, offsets.max(axis=0)), WORTHWHILE_RATE)
@@ -82,9 +136,7 @@ class Standing:
         low = useful.min(axis=0)
         # A front of a few designs may be far narrower than the differences that matter.
         least = [_ranked_size(offsets, 0.25, 4) or 1.0 for offsets in np.abs(F[known] - low).T]
-        span = np.maximum(useful.max(axis=0) - low, least)
-        scaled = np.where(self.has_values[:, None], np.clip((F - low) / span, -FAR, FAR), np.nan)
-        return scaled, np.clip(-low / span, -FAR, FAR)
+        return low, np.maximum(useful.max(axis=0) - low, least)
 
     def thinned(self, limit: int) -> Indices:
         """At most `limit` members, from all over the front."""

@@ -1,0 +1,134 @@
+# What a design is worth: its expected improvement times its chance of being feasible.
+
+cdef double WORTHLESS = -1e30  # as a logarithm
+cdef double LEAST_DEVIATION = 1e-12
+
+
+@cython.final
+cdef class Acquisition:
+    """The `outputs` are the improvement's objectives, then constraints. A design must lie a gap
+    away from the points that are `known`, and from up to `spare` believed ones.
+
+    Unless it goes `exactly`, each output has its usual deviation everywhere.
+    """
+
+    cdef Embedding embedding
+    cdef Improvement improvement
+    cdef tuple outputs
+    cdef list memory
+    cdef void** output_at
+    cdef bint exactly
+    cdef int n_obj, n_outputs, n_known, n_taken, capacity
+    cdef public double gap, believed_gap
+    cdef double* taken
+    cdef double* point  # the coordinates of the design in hand
+    cdef double log_chance
+    cdef double[MX_MAX_OBJECTIVES] means
+    cdef double[MX_MAX_OBJECTIVES] deviations
+
+    def __init__(
+        self, Embedding embedding not None, outputs, Improvement improvement not None, known,
+        int spare, bint exactly,
+    ):
+        cdef int k, n_dim = embedding.n_dim
+        self.embedding, self.improvement, self.outputs = embedding, improvement, tuple(outputs)
+        self.n_obj, self.n_outputs, self.exactly = improvement.n_obj, len(outputs), exactly
+        self.memory = [np.zeros(len(outputs), np.uintp)]
+        self.output_at = <void**>address(self.memory[0], np.uintp, len(outputs))
+        for k in range(max(self.n_outputs, self.n_obj)):
+            if (<Output?>self.outputs[k]).process.n_dim != n_dim:
+                raise ValueError("the processes must have the embedding's coordinates")
+            self.output_at[k] = <void*>self.outputs[k]
+        self.n_known = self.n_taken = len(known)
+        self.capacity, self.point = len(known) + max(spare, 0), zeros(self.memory, n_dim)
+        self.taken = zeros(self.memory, self.capacity * n_dim)
+        memcpy(self.taken, address(known, np.float64, self.n_known * n_dim), known.nbytes)
+
+    cdef void predict(self) noexcept nogil:
+        """A warped objective counts as normal, with the deviation of its better side."""
+        cdef double deviation
+        cdef void* output
+        cdef int k
+        self.log_chance = 0.0
+        for k in range(self.n_outputs):
+            output = self.output_at[k]
+            (<Output>output).visit(self.point)
+            deviation = (<Output>output).deviation(self.exactly)
+            if k >= self.n_obj:
+                self.log_chance += (<Output>output).log_chance(deviation)
+            else:
+                self.means[k] = (<Output>output).unwarped((<Output>output).mean)
+                deviation = (<Output>output).unwarped((<Output>output).mean - deviation)
+                self.deviations[k] = mx_max(self.means[k] - deviation, LEAST_DEVIATION)
+
+    cdef double score(self) noexcept nogil:
+        self.predict()
+        return mx_max(
+            self.log_chance + self.improvement.log_expected(self.means, self.deviations), WORTHLESS
+        )
+
+    cdef bint is_crowded(self) noexcept nogil:
+        cdef int i, j, n_dim = self.embedding.n_dim
+        cdef double squares, gap
+        for i in range(self.n_taken):
+            gap = self.gap if i < self.n_known else mx_max(self.believed_gap, self.gap)
+            squares, gap = 0.0, gap * gap
+            for j in range(n_dim):
+                squares += (self.point[j] - self.taken[i * n_dim + j]) ** 2
+                if squares >= gap:
+                    break
+            else:
+                return True
+        return False
+
+    cdef int believe_point(self) except -1:
+        cdef int k, n_dim = self.embedding.n_dim
+        self.predict()
+        if self.log_chance > log(0.5):
+            self.improvement.add(self.means)
+        for k in range(self.n_outputs if self.exactly else 0):
+            (<Output>self.output_at[k]).process.believe(self.point)
+        if self.n_taken < self.capacity:
+            memcpy(self.taken + self.n_taken * n_dim, self.point, n_dim * sizeof(double))
+            self.n_taken += 1
+        return 0
+
+    def believe(self, rows):
+        """Takes these designs to have come out as predicted."""
+        cdef Py_ssize_t i, n_var = self.embedding.n_var
+        cdef const double* x = <double*>address(rows, np.float64, len(rows) * n_var)
+        for i in range(len(rows)):
+            self.embedding.embed(x + i * n_var, self.point)
+            self.believe_point()
+
+    def scores(self, rows):
+        """The logarithm of what each is worth."""
+        cdef Py_ssize_t i, n_var = self.embedding.n_var
+        cdef const double* x = <double*>address(rows, np.float64, len(rows) * n_var)
+        found = np.empty(len(rows))
+        cdef double* out = floats(found)
+        for i in range(len(rows)):
+            self.embedding.embed(x + i * n_var, self.point)
+            out[i] = self.score()
+        return found
+
+    def choose(self, rows, int count):
+        """The positions of up to `count` rows, each the best once those before it are believed."""
+        cdef int best, size = len(rows), n_var = self.embedding.n_var
+        cdef const double* x = <double*>address(rows, np.float64, size * n_var)
+        losses, ages, chosen = np.r_[-self.scores(rows), [INFINITY] * 4], np.zeros(size), []
+        cdef double* loss = floats(losses)
+        cdef double* scored_at = floats(ages)
+        while size and len(chosen) < count:
+            best = active_kernels().argmin(loss, size)
+            if loss[best] == INFINITY:
+                break
+            self.embedding.embed(x + best * n_var, self.point)
+            if scored_at[best] < len(chosen):  # scores only fall, so the others need no new one
+                loss[best], scored_at[best] = -self.score(), len(chosen)
+                continue
+            loss[best] = INFINITY
+            if not self.is_crowded():
+                self.believe_point()
+                chosen.append(best)
+        return np.array(chosen, np.intp)
