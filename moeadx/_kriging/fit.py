@@ -31,6 +31,7 @@ class Sample(NamedTuple):
     counts: Floats
     scatters: Floats
     importance: Floats
+    is_noisy: bool
     size: float = 1.0
 
 
@@ -89,8 +90,14 @@ class Fit:
             raise np.linalg.LinAlgError("no nugget makes the covariance positive definite")
         errors, self.error_variances = self.process.left_out(values)
         self.errors = errors[self.warp]  # in the process's units
-        misses = np.abs(np.arcsinh(self.warps.undo_each(values - errors)) - self._target)
-        losses = misses @ sample.importance / sample.importance.sum()
+        if sample.is_noisy:
+            # The best warp evens out the noise: its errors are the likeliest, in the units of y.
+            sizes = np.sqrt((np.square(errors) / self.error_variances).mean(axis=1))
+            slopes = [np.log(self.warps.slopes(w, sample.y)).mean() for w in range(warps.COUNT)]
+            losses = sizes * np.exp(np.log(self.error_variances).mean() / 2 - np.array(slopes))
+        else:
+            misses = np.abs(np.arcsinh(self.warps.undo_each(values - errors)) - self._target)
+            losses = misses @ sample.importance / sample.importance.sum()
         losses[1:] *= WARP_PRICE
         return np.asarray(losses)
 

@@ -37,7 +37,7 @@ def _spread_choice(sample: Sample, count: int) -> Sample:
     if len(sample.y) <= count:
         return sample
     rows = farthest(sample.points, count, [0], np.sqrt(sample.counts))
-    return Sample(sample.points[rows], sample.n_numbers, *(column[rows] for column in sample[2:6]))
+    return Sample(sample.points[rows], sample.n_numbers, *(column[rows] for column in sample[2:6]), sample.is_noisy)
 
 
 class OutputModel:
@@ -52,7 +52,7 @@ class OutputModel:
         scaled, zero = (np.clip((one - self._centre) / self._unit, -FAR, FAR) for one in (y, 0))
         scatters = np.minimum(known.scatters[:, 0] / 4 / self._unit, FAR)
         sample = Sample(
-            embed(X), embed.n_numbers, scaled, known.counts[:, 0].copy(), scatters, np.ones(len(y))
+            embed(X), embed.n_numbers, scaled, known.counts[:, 0].copy(), scatters, np.ones(len(y)), noisy
         )
         prior = prior_of(self._space.shares, embed.n_numbers, noisy)
         self._fit = fit = Fit(_spread_choice(sample, MOST_TO_FIT), prior, zero, None)

@@ -6,35 +6,43 @@ cdef double LEAST_DEVIATION = 1e-12
 
 @cython.final
 cdef class Acquisition:
-    """The `outputs` are the improvement's objectives, then constraints. A design must lie a gap
-    away from the points that are `known`, and from up to `spare` believed ones.
+    """The `outputs` are the objectives, then constraints. There is an improvement for each of the
+    objectives' draws, or one for their means. A design must lie a gap away from the points that
+    are `known`, and from up to `spare` believed ones.
 
     Unless it goes `exactly`, each output has its usual deviation everywhere.
     """
 
     cdef Embedding embedding
-    cdef Improvement improvement
-    cdef tuple outputs
+    cdef readonly tuple outputs, improvements
     cdef list memory
     cdef void** output_at
+    cdef void** improvement_at
     cdef bint exactly
-    cdef int n_obj, n_outputs, n_known, n_taken, capacity
+    cdef int n_obj, n_outputs, n_draws, n_known, n_taken, capacity
     cdef public double gap, believed_gap
     cdef double* taken
     cdef double* point  # the coordinates of the design in hand
     cdef double log_chance
-    cdef double[MX_MAX_OBJECTIVES] means
+    cdef double[MX_MAX_OBJECTIVES] warped_deviations
+    cdef double[MX_MAX_OBJECTIVES] means  # in the draw in hand
     cdef double[MX_MAX_OBJECTIVES] deviations
 
     def __init__(
-        self, Embedding embedding not None, outputs, Improvement improvement not None, known,
-        int spare, bint exactly,
+        self, Embedding embedding not None, outputs, improvements, known, int spare, bint exactly
     ):
         cdef int k, n_dim = embedding.n_dim
-        self.embedding, self.improvement, self.outputs = embedding, improvement, tuple(outputs)
-        self.n_obj, self.n_outputs, self.exactly = improvement.n_obj, len(outputs), exactly
-        self.memory = [np.zeros(len(outputs), np.uintp)]
-        self.output_at = <void**>address(self.memory[0], np.uintp, len(outputs))
+        self.embedding, self.exactly = embedding, exactly
+        self.outputs, self.improvements = tuple(outputs), tuple(improvements)
+        self.n_outputs, self.n_draws = len(self.outputs), len(self.improvements)
+        self.n_obj = (<Improvement?>self.improvements[0]).n_obj
+        self.memory = [np.zeros(self.n_outputs + self.n_draws, np.uintp)]
+        self.output_at = <void**>address(self.memory[0], np.uintp, len(self.memory[0]))
+        self.improvement_at = self.output_at + self.n_outputs
+        for k in range(self.n_draws):
+            if (<Improvement?>self.improvements[k]).n_obj != self.n_obj:
+                raise ValueError("the improvements must have the same objectives")
+            self.improvement_at[k] = <void*>self.improvements[k]
         for k in range(max(self.n_outputs, self.n_obj)):
             if (<Output?>self.outputs[k]).process.n_dim != n_dim:
                 raise ValueError("the processes must have the embedding's coordinates")
@@ -45,7 +53,6 @@ cdef class Acquisition:
         memcpy(self.taken, address(known, np.float64, self.n_known * n_dim), known.nbytes)
 
     cdef void predict(self) noexcept nogil:
-        """A warped objective counts as normal, with the deviation of its better side."""
         cdef double deviation
         cdef void* output
         cdef int k
@@ -57,15 +64,27 @@ cdef class Acquisition:
             if k >= self.n_obj:
                 self.log_chance += (<Output>output).log_chance(deviation)
             else:
-                self.means[k] = (<Output>output).unwarped((<Output>output).mean)
-                deviation = (<Output>output).unwarped((<Output>output).mean - deviation)
-                self.deviations[k] = mx_max(self.means[k] - deviation, LEAST_DEVIATION)
+                self.warped_deviations[k] = deviation
+
+    cdef void enter(self, int draw) noexcept nogil:
+        """A warped objective counts as normal, with the deviation of its better side."""
+        cdef double mean, better
+        cdef int k
+        for k in range(self.n_obj):
+            mean = (<Output>self.output_at[k]).mean_in(draw)
+            self.means[k] = (<Output>self.output_at[k]).unwarped(mean)
+            better = (<Output>self.output_at[k]).unwarped(mean - self.warped_deviations[k])
+            self.deviations[k] = mx_max(self.means[k] - better, LEAST_DEVIATION)
 
     cdef double score(self) noexcept nogil:
+        cdef double one, total = -INFINITY
+        cdef int k
         self.predict()
-        return mx_max(
-            self.log_chance + self.improvement.log_expected(self.means, self.deviations), WORTHLESS
-        )
+        for k in range(self.n_draws):
+            self.enter(k)
+            one = (<Improvement>self.improvement_at[k]).log_expected(self.means, self.deviations)
+            total = mx_max(one, total) + log1p(exp(-fabs(one - total))) if k else one
+        return mx_max(self.log_chance + total, WORTHLESS)
 
     cdef bint is_crowded(self) noexcept nogil:
         cdef int i, j, n_dim = self.embedding.n_dim
@@ -84,8 +103,9 @@ cdef class Acquisition:
     cdef int believe_point(self) except -1:
         cdef int k, n_dim = self.embedding.n_dim
         self.predict()
-        if self.log_chance > log(0.5):
-            self.improvement.add(self.means)
+        for k in range(self.n_draws if self.log_chance > log(0.5) else 0):
+            self.enter(k)
+            (<Improvement>self.improvement_at[k]).add(self.means)
         for k in range(self.n_outputs if self.exactly else 0):
             (<Output>self.output_at[k]).process.believe(self.point)
         if self.n_taken < self.capacity:
@@ -100,6 +120,20 @@ cdef class Acquisition:
         for i in range(len(rows)):
             self.embedding.embed(x + i * n_var, self.point)
             self.believe_point()
+
+    def outcomes(self, rows):
+        """The objectives in each draw, of the shape (draws, rows, objectives)."""
+        cdef Py_ssize_t i, k, size = len(rows), n_var = self.embedding.n_var
+        cdef const double* x = <double*>address(rows, np.float64, size * n_var)
+        found = np.empty((self.n_draws, size, self.n_obj))
+        cdef double* out = floats(found)
+        for i in range(size):
+            self.embedding.embed(x + i * n_var, self.point)
+            self.predict()
+            for k in range(self.n_draws):
+                self.enter(k)
+                memcpy(out + (k * size + i) * self.n_obj, self.means, self.n_obj * sizeof(double))
+        return found
 
     def scores(self, rows):
         """The logarithm of what each is worth."""

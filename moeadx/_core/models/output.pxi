@@ -19,11 +19,11 @@ cdef class Output:
     """A value v of the process is clipped to `reach`. With w = offset + spread * v, the output is
     then centre + scale * w, or if `bent` centre + scale * sinh(w).
 
-    `band` is where a constraint's v must lie. `unexplained` is added to each variance. The usual `deviation` stands for
-    the process's own where that would cost too much.
+    `band` is where a constraint's v must lie. `unexplained` is added to each variance. The usual
+    `deviation` stands for the process's own where that would cost too much.
     """
 
-    cdef Process process
+    cdef readonly Process process
     cdef bint bent
     cdef double offset, spread, centre, scale, lowest, highest, floor, ceiling
     cdef double unexplained, usual_deviation
@@ -36,6 +36,9 @@ cdef class Output:
 
     cdef inline void visit(self, const double* coordinates) noexcept nogil:
         self.mean = self.process.mean_at(coordinates)
+
+    cdef inline double mean_in(self, int draw) noexcept nogil:
+        return self.process.drawn_mean(draw) if self.process.n_draws else self.mean
 
     cdef inline double deviation(self, bint exactly) noexcept nogil:
         if exactly:

@@ -7,6 +7,7 @@ TERMS = ("smooth", "rough", "effects", "linear", "squares", "products", "bowl", 
 
 # Shares of a point's prior variance. The first keeps K positive definite through rounding.
 cdef double JITTER = 1e-13, BELIEF_JITTER = 1e-9
+cdef double LEFT_IN_DRAWS = 1e-3  # the share of the nugget that stays once values are drawn
 
 
 @cython.final
@@ -20,7 +21,7 @@ cdef class Process:
     cdef list memory
     cdef mx_covariance law
     cdef Cholesky cholesky
-    cdef readonly int count, n_dim
+    cdef readonly int count, n_dim, n_draws
     cdef int capacity
     cdef double inverse_size, mean_length
     cdef double* origin
@@ -28,6 +29,7 @@ cdef class Process:
     cdef double* counts
     cdef double* scales  # the hyperparameters, less their logarithms
     cdef double* weights  # K^-1 times the values
+    cdef double* draws  # such weights for each
     cdef double* point  # scratch from here on: the one in hand, as the columns hold it
     cdef double* row  # its covariances
     cdef double* solved  # L^-1 times those
@@ -98,17 +100,21 @@ cdef class Process:
     cdef double condition(self, const double* hyperparameters, const double* values) noexcept nogil:
         """Returns minus twice the log likelihood, less a constant; infinity if K is singular."""
         cdef int i
-        cdef double* row
         for i in range(MX_TERMS + self.n_dim):
             self.scales[i] = exp(hyperparameters[i])
+        if not self.factorise():
+            return INFINITY
+        return self.weigh(values) + self.cholesky.log_determinant
+
+    cdef bint factorise(self) noexcept nogil:
+        cdef int i
+        cdef double* row
         for i in range(self.count):
             self.fetch(i)
             row = self.cholesky.lower + i * self.law.stride
             self.kernels.covariances(&self.law, self.point, i - i % 8, self.count, row, NULL)
             row[i] += JITTER * self.count * row[i] + self.scales[MX_NUGGET] / self.counts[i]
-        if not self.cholesky.factorise(self.count):
-            return INFINITY
-        return self.weigh(values) + self.cholesky.log_determinant
+        return self.cholesky.factorise(self.count)
 
     cdef double weigh(self, const double* values) noexcept nogil:
         cdef double energy = self.cholesky.forward(values, self.solved)
@@ -119,6 +125,11 @@ cdef class Process:
         self.place(coordinates)
         self.kernels.covariances(&self.law, self.point, 0, self.cholesky.size, self.row, NULL)
         return self.kernels.dot(self.row, self.weights, self.count)
+
+    cdef inline double drawn_mean(self, int draw) noexcept nogil:
+        """At the point of the last `mean_at`."""
+        cdef const double* weights = self.draws + draw % self.n_draws * self.law.stride
+        return self.kernels.dot(self.row, weights, self.count)
 
     cdef double variance(self) noexcept nogil:
         """At the point of the last `mean_at`, without the nugget."""
@@ -134,6 +145,36 @@ cdef class Process:
                 self.solved,
                 self.variance() + self.scales[MX_NUGGET] + BELIEF_JITTER * self.prior_variance(),
             )
+
+    def draw(self, normals):
+        """Draws the true values at its points by Matheron's rule, from `normals` of the shape
+        (draws, 2, count). From now on, variances are those that are left if these are known."""
+        cdef int i, k, count = self.count, stride = self.law.stride, n_draws = len(normals)
+        cdef const double* z = <double*>address(normals, np.float64, 2 * n_draws * count)
+        cdef double* measured = zeros(self.memory, stride)
+        cdef double* own
+        cdef double nugget = self.scales[MX_NUGGET]
+        cdef Cholesky noisy = self.cholesky
+        if noisy.size != count:
+            raise ValueError("the process is not fitted, or believes other points")
+        self.draws, self.cholesky = zeros(self.memory, n_draws * stride), Cholesky(self.capacity)
+        self.scales[MX_NUGGET] *= LEFT_IN_DRAWS
+        if not self.factorise():  # the noise is too small to matter
+            self.cholesky, self.scales[MX_NUGGET] = noisy, nugget
+            return
+        for k in range(n_draws):
+            own = self.draws + k * stride
+            self.cholesky.backward(z + 2 * k * count, 0, own)  # the weights of a prior draw
+            for i in range(count):
+                self.fetch(i)
+                self.kernels.covariances(&self.law, self.point, 0, count, self.row, NULL)
+                measured[i] = self.kernels.dot(self.row, own, count)
+                measured[i] += sqrt(nugget / self.counts[i]) * z[(2 * k + 1) * count + i]
+            noisy.forward(measured, self.solved)
+            noisy.backward(self.solved, 0, self.row)
+            for i in range(count):
+                own[i] += self.weights[i] - self.row[i]
+        self.n_draws = n_draws
 
     def predict(self, points):
         """The means and the variances."""

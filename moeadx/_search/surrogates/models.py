@@ -153,7 +153,7 @@ class Fitter:
         elif k < self._known.counts.shape[1]:
             counts, scatters = self._known.counts[:, k], self._known.scatters[:, k]
         columns = (column[known] for column in (y, counts, scatters, self._importance))
-        return Sample(self._points[known], self._n_numbers, *columns, self._size)
+        return Sample(self._points[known], self._n_numbers, *columns, self._noisy, self._size)
 
     def _start(self, record: Floats | None, n_added: int) -> Start | None:
         if record is None:
@@ -178,7 +178,7 @@ class Fitter:
             fit.process,
             (own.offsets[w], own.spreads[w], own.centres[w], own.scales[w], w > 0),
             (own.lowest[w], own.highest[w]),
-            own.apply(w, band + [-widening, widening]),
+            own.apply(w, band + widening * np.array([-1, 1])),
             0.0 if self._noisy else fit.nugget,
             max(usual, least),
         )

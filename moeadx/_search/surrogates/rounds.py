@@ -46,8 +46,9 @@ END_OF_FRONT = 0.3  # the chance that local models are fitted there
 FINALISTS, RECENT = 150, 50  # of a search, and more for each design that is wanted
 # Without a limit, the reference point lies one of these many spans beyond the front: a near one
 # fills the front, and a far one extends it.
-REACHES, FURTHEST_LIMIT = (0.1, 3.0), 30.0
+REACHES, FURTHEST_LIMIT = (0.03, 10.0), 30.0
 MOST_FOR_BOXES, RAYS = 4, 512  # objectives; and directions for more
+DRAWS = 8  # of the true values, under noise; each has a front of its own
 MOST_BELIEVED = 96  # designs that lower the variances; others only join the front
 MOST_FOR_VARIANCES = 300  # known designs; with more, each model has its usual error everywhere
 
@@ -118,44 +119,53 @@ class Round:
             request.n_added,
             min(spare, MOST_BELIEVED) * self._exactly,
         )
-        improvement = self._improvement(self._front(outputs), spare)
+        n_obj = self._standing.F.shape[1]
+        n_draws = DRAWS if state.noisy and self._exactly else 1
+        for output in outputs[: n_obj * (n_draws > 1)]:
+            normals = state.rng.normal(size=(n_draws // 2, 2, output.process.count))
+            output.process.draw(np.vstack([normals, -normals]))
+        improvements = self._improvements(self._fronts(outputs, n_draws), spare)
         return Acquisition(
-            self._space.embed, outputs, improvement, self._points, spare, self._exactly
+            self._space.embed, outputs, improvements, self._points, spare, self._exactly
         )
 
     @cached_property
     def _whole(self) -> Acquisition:
         return self._fit(models.whole_sample(self._standing, self._points), False)
 
-    def _front(self, outputs: list[Output]) -> Floats:
+    def _fronts(self, outputs: list[Output], n_draws: int) -> list[Floats]:
         """What a design must improve on. Under noise, or at given values, only the models know."""
         standing, n_obj = self._standing, self._standing.F.shape[1]
         if not (self._state.noisy or self._inner.is_held):
-            return standing.F[standing.front if len(standing.feasible) else []]
-        blank = Acquisition(
-            self._space.embed, outputs, Boxes(np.zeros(n_obj), 0), self._points[:0], 0, False
-        )
+            return [standing.F[standing.front if len(standing.feasible) else []]]
+        nothing = [Boxes(np.zeros(n_obj), 0)] * n_draws
+        blank = Acquisition(self._space.embed, outputs, nothing, self._points[:0], 0, False)
         rows = self._X[~standing.aside & standing.has_values]
-        F = Outlook(blank, n_obj, 0, standing.ceilings, 0.0, 0.0).evaluate_rows(rows)
-        F = F[F[:, 0] < INFEASIBLE_SCORE]
-        return F[front.nondominated(F)]
+        scores = Outlook(blank, n_obj, 0, np.full(n_obj, np.inf), 0.0, 0.0).evaluate_rows(rows)
+        drawn = blank.outcomes(rows[scores[:, 0] < INFEASIBLE_SCORE])
+        drawn = [F[(standing.ceilings > F).all(axis=1)] for F in drawn]
+        return [F[front.nondominated(F)] for F in drawn]
 
-    def _improvement(self, members: Floats, spare: int) -> Improvement:
+    def _improvements(self, fronts: list[Floats], spare: int) -> list[Improvement]:
         rng, ceilings = self._state.rng, self._standing.ceilings
         nadir = np.ones(len(ceilings))
         if self._state.noisy or self._inner.is_held:
-            nadir = members.max(axis=0, initial=1.0)
+            nadir = np.mean([F.max(axis=0, initial=1.0) for F in fronts], axis=0)
+        worst = np.fmax(np.fmax.reduce(self._standing.F), nadir) + REACHES[0]
         reference = np.where(
             ceilings < np.inf,
             np.minimum(ceilings, nadir + FURTHEST_LIMIT),
-            nadir + REACHES[rng.integers(len(REACHES))],
+            np.minimum(nadir + REACHES[rng.integers(len(REACHES))], worst),
         )
-        found: Improvement = Boxes(reference, len(members) + spare)
-        if len(reference) > MOST_FOR_BOXES:
-            directions, draws = rng.normal(size=(2, RAYS, len(reference)))
-            directions = abs(directions) / np.linalg.norm(directions, axis=1, keepdims=True)
-            found = Rays(reference, len(members) + spare, directions + 1e-12, draws)
-        found.extend(np.ascontiguousarray(members))
+        found: list[Improvement] = []
+        for members in fronts:
+            if len(reference) <= MOST_FOR_BOXES:
+                found.append(Boxes(reference, len(members) + spare))
+            else:
+                directions, draws = rng.normal(size=(2, RAYS // len(fronts), len(reference)))
+                directions = abs(directions) / np.linalg.norm(directions, axis=1, keepdims=True)
+                found.append(Rays(reference, len(members) + spare, directions + 1e-12, draws))
+            found[-1].extend(np.ascontiguousarray(members))
         return found
 
     # The searches
