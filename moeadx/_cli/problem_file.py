@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import tomllib
 from collections.abc import Collection, Iterator
@@ -17,6 +18,7 @@ from moeadx._model.kinds import Kind
 from moeadx._model.outputs import Outputs, read_objectives
 from moeadx._model.settings import Settings
 
+from . import option_table
 from .program import Program
 
 MAX_BYTES = 2**20
@@ -25,7 +27,8 @@ MAX_TIMEOUT = 1e8  # seconds
 _KEYS = ("variables", "objectives", "limits", "noisy", "command", "timeout", "folder")
 # The key that shows each kind of variable, and the others that go with it.
 _KINDS = {
-    "choices": ("when",),
+    "choices": ("ordered", "size", "when"),
+    "table": ("size", "when"),
     "permutation": ("when",),
     "shares": ("total", "low", "high", "when"),
     "low": ("high", "step", "log", "size", "integer", "when"),
@@ -37,6 +40,7 @@ _MEANT = {
     "constraints": "limits",
     "bounds": "variables",
     "int": "integer",
+    "descriptors": "table",
 }
 _SLIPS = {
     "[\u2018\u2019\u201c\u201d]": "use straight quotes",
@@ -94,7 +98,7 @@ def read(path: Path) -> ProblemFile:
     variables, limits, width = {}, {}, 0
     for name, given in _table(path, document, "variables", "wall = { low = 0.5, high = 8 }"):
         with _at(path, f"variables.{name}"):
-            variables[name] = _variable(name, given)
+            variables[name] = _variable(name, given, path.parent)
             width += variables[name].width
             checks.integer("the number of variables", width, 1, checks.MAX_VARIABLES)
     objectives = dict(_table(path, document, "objectives", 'mass = "min"'))
@@ -167,7 +171,7 @@ def _table(path: Path, document: dict[str, Any], key: str, example: str) -> list
     return list(table.items())
 
 
-def _variable(name: str, given: Any) -> Kind:
+def _variable(name: str, given: Any, home: Path) -> Kind:
     if isinstance(given, list):
         if len(given) == 2 and all(type(x) in (int, float) for x in given) and given[0] < given[1]:
             checks.warn(
@@ -183,11 +187,16 @@ def _variable(name: str, given: Any) -> Kind:
         )
     kind = next((key for key in _KINDS if key in given), None)
     if kind is None:
-        _known_keys(given, dict.fromkeys([*_KINDS, *_KINDS["low"], *_KINDS["shares"]]))
-        raise ValueError("it must have low and high, or choices, permutation or shares")
+        _known_keys(given, dict.fromkeys(itertools.chain(_KINDS, *_KINDS.values())))
+        raise ValueError("it must have low and high, or choices, table, permutation or shares")
     _known_keys(given, [kind, *_KINDS[kind]])
     options = dict(given)
     first = options.pop(kind)
+    if kind == "table":
+        if not (isinstance(first, str) and first and "\0" not in first):
+            raise ValueError(f'table must be a file such as "oils.csv", got {checks.shown(first)}')
+        described = option_table.read(home / first)
+        return moeadx.Choice(list(described), descriptors=described, **options)
     if kind == "shares":
         return moeadx.Shares(first, **options)
     if kind == "low":

@@ -129,7 +129,8 @@ class Sheet:
                     except ValueError:
                         continue
 
-    def _find_header(self) -> None:
+    def _likeliest_header(self) -> tuple[str, Row]:
+        """And its separator."""
         wanted = {_key(name) for name in self.required}
         best: tuple[int, str, Row] | None = None
         for separator, row in self._candidates():
@@ -146,7 +147,10 @@ class Sheet:
                 f"{self.what} must start with the columns {_listed(self.required)}, set apart by "
                 f"commas, semicolons or tabs; got {first!r}"
             )
-        _, separator, self.header = best
+        return best[1:]
+
+    def _find_header(self) -> None:
+        separator, self.header = self._likeliest_header()
         self.names = [read_cell(cell) for cell in self.header.cells]
         if self.header.is_open:
             raise self.error(self.header, "it opens a quotation that never closes")

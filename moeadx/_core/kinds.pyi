@@ -64,6 +64,12 @@ class Absence(Rule):
     ) -> None: ...
 
 @final
+class Catalogue(Block):
+    def __init__(
+        self, store: Store, columns: NDArray[np.intp], points: Floats, order: NDArray[np.intp]
+    ) -> None: ...
+
+@final
 class MixedVariation(Variation):
     def __init__(
         self,

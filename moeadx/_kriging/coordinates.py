@@ -36,10 +36,8 @@ def space_of(variables: Variables, low: Floats, high: Floats) -> Space:
         if isinstance(kind, Permutation):
             orders.append((columns.start, len(columns)))
         elif isinstance(kind, Choice) and kind.points is not None:
-            tables = kind.points.T
-            special |= {
-                j: [Coordinate(j, False, t, 1 / len(tables)) for t in tables] for j in columns
-            }
+            share = 1 / kind.points.shape[1]
+            special |= {j: [Coordinate(j, False, t, share) for t in kind.points.T] for j in columns}
         elif not kind.ordered and (high - low)[field.columns].max() > 1:
             special |= {j: [Coordinate(j, True)] for j in columns}
     free = np.flatnonzero(low < high).tolist()
@@ -56,11 +54,8 @@ def space_of(variables: Variables, low: Floats, high: Floats) -> Space:
 def space_around(variables: Variables, X: Floats) -> tuple[Space, Floats]:
     """For rows that may lie outside the bounds, and those rows. A stray one is drawn in."""
     share = np.where(variables.ordered, STRAYS, 0)
-    ranked, at, columns = (
-        np.sort(X, axis=0),
-        (share * len(X)).astype(int),
-        np.arange(variables.count),
-    )
+    ranked, columns = np.sort(X, axis=0), np.arange(variables.count)
+    at = (share * len(X)).astype(int)
     low = np.minimum(variables.low, ranked[at, columns])
     high = np.maximum(variables.high, ranked[-1 - at, columns])
     return space_of(variables, low, high), np.clip(X, low - (high - low), high + (high - low))

@@ -10,6 +10,7 @@ from moeadx._core import Floats
 from moeadx._core.models import TERMS, Likelihood, Process
 
 from . import priors, warps
+from .observations import Indices
 
 FEWEST_KNOWN = 3  # designs: with fewer, none can be left out to test a model
 MOST_RELEVANCES = 128  # with more coordinates, all keep the prior's length scale
@@ -33,6 +34,10 @@ class Sample(NamedTuple):
     importance: Floats
     is_noisy: bool
     size: float = 1.0
+
+    def take(self, rows: Indices) -> Sample:
+        columns = "points", "y", "counts", "scatters", "importance"
+        return self._replace(**{name: getattr(self, name)[rows] for name in columns})
 
 
 class Start(NamedTuple):
@@ -64,7 +69,7 @@ class Fit:
         rival = int(losses.argmin())
         if zero is None or is_flat or begin.steps == 0 or loss < EXACT:
             return
-        # Hyperparameters suit the warp that they were fitted on, so a first fit tries another anyway.
+        # Hyperparameters suit the warp that they were fitted on, so a first fit tries another too.
         if start is None or losses[rival] < loss:
             steps = STEPS if start is None else STEPS_AFTER_SWITCH
             if not self._maximise(Start(rival, own.hyperparameters, steps))[rival] < loss:
@@ -72,15 +77,12 @@ class Fit:
 
     def _maximise(self, start: Start) -> Floats:
         """Returns each warp's leave-one-out loss under the hyperparameters that it finds."""
-        sample, self.warp, self.hyperparameters = (
-            self._sample,
-            start.warp,
-            start.hyperparameters.copy(),
-        )
+        sample = self._sample
+        self.warp, self.hyperparameters = start.warp, start.hyperparameters.copy()
         freedom, scatter = sample.counts.sum() - len(sample.y), 0.0
         if freedom:
             warped = sample.scatters * self.warps.slopes(self.warp, sample.y)
-            scatter = min(sample.counts @ np.square(warped), 1e100)
+            scatter = min(float(sample.counts @ np.square(warped)), 1e100)
         n_free = len(TERMS) + self.process.n_dim * (self.process.n_dim <= MOST_RELEVANCES)
         values = self.warps.values
         likelihood = Likelihood(

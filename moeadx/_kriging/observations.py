@@ -44,9 +44,7 @@ def merged(X: Floats, values: Floats, groups: tuple[Indices, Indices]) -> Observ
     np.add.at(counts, which, is_known)
     values, times = np.where(is_known, values, 0), np.maximum(counts, 1)[which]
     np.add.at(means, which, values / times)
-    apart = (
-        abs(values / 2 - means[which] / 2) * is_known
-    )  # neither these nor their squares overflow
+    apart = abs(values / 2 - means[which] / 2) * is_known  # halves cannot overflow
     np.maximum.at(largest, which, apart)
     np.add.at(squares, which, np.square(apart / np.maximum(largest[which], 1e-300)) / times)
     return Observations(

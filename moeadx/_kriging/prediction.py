@@ -36,8 +36,7 @@ class Prediction:
 def _spread_choice(sample: Sample, count: int) -> Sample:
     if len(sample.y) <= count:
         return sample
-    rows = farthest(sample.points, count, [0], np.sqrt(sample.counts))
-    return Sample(sample.points[rows], sample.n_numbers, *(column[rows] for column in sample[2:6]), sample.is_noisy)
+    return sample.take(farthest(sample.points, count, [0], np.sqrt(sample.counts)).astype(np.intp))
 
 
 class OutputModel:
@@ -51,9 +50,8 @@ class OutputModel:
         self._unit = np.median(apart[apart > 0]) if apart[-1] else abs(self._centre) or 0.25
         scaled, zero = (np.clip((one - self._centre) / self._unit, -FAR, FAR) for one in (y, 0))
         scatters = np.minimum(known.scatters[:, 0] / 4 / self._unit, FAR)
-        sample = Sample(
-            embed(X), embed.n_numbers, scaled, known.counts[:, 0].copy(), scatters, np.ones(len(y)), noisy
-        )
+        counts, alike = known.counts[:, 0].copy(), np.ones(len(y))
+        sample = Sample(embed(X), embed.n_numbers, scaled, counts, scatters, alike, noisy)
         prior = prior_of(self._space.shares, embed.n_numbers, noisy)
         self._fit = fit = Fit(_spread_choice(sample, MOST_TO_FIT), prior, zero, None)
         if len(y) > MOST_TO_FIT:

@@ -22,7 +22,7 @@ RELEVANCE_WIDTH, RELEVANCE_RANGE, RELEVANCE_STEP = 1.5, (-20.0, 8.0), 2.5  # abo
 VARIANCES = {
     "smooth": (1.0, 2.0),
     "rough": (0.01, 2.5),
-    "effects": (0.3, 2.5),
+    "effects": (1.0, 1.5),
     "linear": (0.3, 2.5),
     "squares": (0.05, 2.5),
     "products": (0.05, 2.5),
@@ -39,7 +39,7 @@ def prior_of(shares: Floats, n_numbers: int, noisy: bool) -> Floats:
     # A term's size at a variance of 1, where numbers are spread evenly over a unit range.
     linear = max(relevances[:n_numbers].sum(), relevances.min(initial=1)) / 12
     sizes = {
-        "effects": relevances.sum() or 1.0,
+        "effects": relevances[n_numbers:].sum() or 1.0,
         "linear": linear,
         "squares": linear / 15,
         "products": linear**2 / max(n_numbers, 1),

@@ -68,7 +68,10 @@ class Settings:
         by_hand: bool = False,
         compiled: bool = False,
     ) -> Settings:
-        """`by_hand`: the run has a log, or an `Optimizer` has no budget. `compiled`: `fun` is native or built in."""
+        """`by_hand`: the run has a log, or is an `Optimizer` without a budget.
+
+        `compiled`: `fun` is native or built in.
+        """
         variables = Variables(bounds, integrality)
         if pop_size is not None:
             pop_size = checks.integer("pop_size", pop_size, 2, checks.MAX_POP_SIZE)

@@ -162,7 +162,7 @@ class Ledger:
 
     def _usable(self, entries: list[Entry], search: Search) -> list[Paid]:
         """Those that are not allowed only teach the models."""
-        domain, usable, refused = search.domain, [], []
+        domain, usable, refused = search.domain, list["Entry"](), list["Entry"]()
         for entry in entries:
             (refused if domain.may_refuse and domain.excess(entry.x) else usable).append(entry)
         if refused:

@@ -214,15 +214,16 @@ class Search:
 
     def _compare_repeats(self, X: Floats, F: Floats) -> None:
         if self.settings.noisy or self._adopted is None or len(self._adopted) > MOST_COMPARED:
-            return None
+            return
         for x, f in zip(X, F.tolist(), strict=True):
             first = self._adopted.setdefault(hash(x.tobytes()), f) if math.isfinite(sum(f)) else f
             if first is not f and not np.allclose(first, f, rtol=1e-5, atol=0):
                 self._adopted = None  # once is enough
-                return checks.warn(
-                    f"one design has the objectives {first} and also {f}, and the front goes by its "
-                    "best; if measurements vary, set noisy=True (in a problem file, noisy = true)"
+                checks.warn(
+                    f"one design has the objectives {first} and also {f}, and the front goes by "
+                    "its best; if measurements vary, set noisy=True, or noisy = true in a file"
                 )
+                break
 
     def keep_side_data(self, items: Iterable[tuple[int, object]]) -> None:
         assert self.engine is not None

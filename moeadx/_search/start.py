@@ -22,7 +22,7 @@ VAST = 1e6
 
 
 def starting_rows(settings: Settings, rng: np.random.Generator, x0: Floats, n_given: int) -> Floats:
-    """Rows to issue after the user's `n_given`. The issuer draws the rest of the first population."""
+    """Rows to issue after the user's `n_given`. The issuer draws the other first ones."""
     variables = settings.variables
     if len(x0) and settings.algorithm.local_search:
         sizes = np.maximum(np.abs(x0).max(axis=0), 1.0)

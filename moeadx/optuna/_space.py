@@ -27,7 +27,7 @@ Design = dict[str, Any]
 def _kind(distribution: Any, when: When | None = None) -> Kind:
     """A categorical parameter's variable is the position of its choice."""
     if hasattr(distribution, "choices"):
-        return Choice(range(len(distribution.choices)), when=when)
+        return Choice(range(len(distribution.choices)), ordered=False, when=when)
     kind = Integer if isinstance(distribution.low, int) else Real
     low, high = distribution.low, distribution.high
     return kind(low, high, step=distribution.step, log=distribution.log, when=when)
@@ -74,7 +74,8 @@ class Parameter(NamedTuple):
         if self.distribution is not None:
             return _number(distribution, value)
         kind = _kind(distribution)
-        return kind.features(kind.to_cells(np.array([[value]], float))).clip(0, 1).item()
+        offset = kind.to_cells(np.array([[value]], float)).item() - kind.cell_low.item()
+        return min(max(offset / ((kind.cell_high - kind.cell_low).item() or 1.0), 0.0), 1.0)
 
 
 @dataclass

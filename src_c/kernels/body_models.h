@@ -35,22 +35,10 @@ MX_INLINE void decay(const vec *t, vec *out)
         out[v] = vec_add(out[v], vec_splat(1.0));
 }
 
-/* What one coordinate of two points gives to the terms. */
-typedef struct {
-    vec squared, effect, product;
-} pairing;
-
-MX_INLINE pairing pair(vec own, vec others, int is_number)
+MX_INLINE vec squared_distance(vec own, vec others, int is_number)
 {
-    vec one = vec_splat(1.0), apart = vec_sub(others, own), squared = vec_mul(apart, apart);
-    if (!is_number) {
-        squared = vec_min(squared, one);
-        return (pairing){squared, vec_sub(one, squared), vec_splat(0.0)};
-    }
-    vec rest = vec_max(vec_sub(one, vec_abs(apart)), vec_splat(0.0));
-    vec rise = add_product(vec_splat(4.0), rest, vec_splat(-3.0));
-    vec effect = vec_mul(vec_mul(rest, rest), vec_mul(rest, rise));
-    return (pairing){squared, effect, vec_mul(own, others)};
+    vec apart = vec_sub(others, own), squared = vec_mul(apart, apart);
+    return is_number ? squared : vec_min(squared, vec_splat(1.0));
 }
 
 /* Sums over the coordinates. */
@@ -60,14 +48,14 @@ typedef struct {
 
 MX_INLINE void add_coordinate(sums *sum, vec relevance, vec own, vec others, int is_number)
 {
-    pairing of = pair(own, others, is_number);
-    sum->squared = add_product(sum->squared, relevance, of.squared);
-    sum->effects = add_product(sum->effects, relevance, of.effect);
+    vec squared = vec_mul(relevance, squared_distance(own, others, is_number));
+    sum->squared = vec_add(sum->squared, squared);
     if (is_number) {
-        vec weighed = vec_mul(relevance, of.product);
+        vec weighed = vec_mul(vec_mul(relevance, own), others);
         sum->linear = vec_add(sum->linear, weighed);
-        sum->squares = add_product(sum->squares, weighed, of.product);
-    }
+        sum->squares = add_product(sum->squares, weighed, vec_mul(own, others));
+    } else
+        sum->effects = vec_add(sum->effects, vec_sub(relevance, squared));
 }
 
 MX_INLINE vec add_term(const mx_covariance *law, vec total, int k, vec term, double *terms)
@@ -163,13 +151,16 @@ MX_INLINE void slopes_of_coordinate(const mx_covariance *law, int j, double own,
     const double *column = law->columns + (size_t)j * law->stride;
     vec first = vec_splat(0.0), second = first;
     for (int at = 0; at < count; at += MX_LANES) {
-        pairing of = pair(vec_splat(own), vec_load(column + at), is_number);
-        vec slope = vec_mul(of.squared, vec_load(terms + MX_BY_DISTANCE * law->stride + at));
-        slope = add_product(slope, of.effect, vec_splat(law->variances[MX_EFFECTS]));
+        vec others = vec_load(column + at), product = vec_mul(vec_splat(own), others);
+        vec squared = squared_distance(vec_splat(own), others, is_number);
+        vec slope = vec_mul(squared, vec_load(terms + MX_BY_DISTANCE * law->stride + at));
         if (is_number)
-            slope = add_product(slope, of.product,
+            slope = add_product(slope, product,
                                 add_product(vec_load(terms + MX_BY_PRODUCT * law->stride + at),
-                                            of.product, vec_splat(law->variances[MX_SQUARES])));
+                                            product, vec_splat(law->variances[MX_SQUARES])));
+        else
+            slope = add_product(slope, vec_sub(vec_splat(1.0), squared),
+                                vec_splat(law->variances[MX_EFFECTS]));
         first = add_product(first, slope, vec_load(rows[0] + at));
         second = add_product(second, slope, vec_load(rows[1] + at));
     }

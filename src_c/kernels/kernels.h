@@ -35,7 +35,7 @@ typedef struct {
 enum {
     MX_SMOOTH,   /* (1 + t + t^2 / 3) exp(-t), Matern 5/2 */
     MX_ROUGH,    /* exp(-t), Matern 1/2 */
-    MX_EFFECTS,  /* sum u (1 - r)^3 (1 + 3 r) for r = min(|a - b|, 1), Wendland's */
+    MX_EFFECTS,  /* sum u over the categories in which they agree */
     MX_LINEAR,   /* sum u a b */
     MX_SQUARES,  /* sum u (a b)^2 */
     MX_PRODUCTS, /* (sum u a b)^2 */

@@ -21,7 +21,6 @@ typedef __m256d vec;
 #define vec_max _mm256_max_pd
 #define vec_sqrt _mm256_sqrt_pd
 #define vec_either _mm256_or_pd
-MX_INLINE vec vec_abs(vec a) { return _mm256_andnot_pd(vec_splat(-0.0), a); }
 MX_INLINE vec vec_below(vec a, vec b) { return _mm256_cmp_pd(a, b, _CMP_LT_OQ); }
 MX_INLINE unsigned vec_mask(vec truth) { return (unsigned)_mm256_movemask_pd(truth); }
 MX_INLINE double vec_sum(vec a)
@@ -55,8 +54,6 @@ BINARY(vec_div, _mm_div_pd)
 BINARY(vec_min, _mm_min_pd)
 BINARY(vec_max, _mm_max_pd)
 MX_INLINE vec vec_sqrt(vec a) { return (vec){_mm_sqrt_pd(a.low), _mm_sqrt_pd(a.high)}; }
-BINARY(vec_without, _mm_andnot_pd)
-MX_INLINE vec vec_abs(vec a) { return vec_without(vec_splat(-0.0), a); }
 BINARY(vec_below, _mm_cmplt_pd)
 BINARY(vec_either, _mm_or_pd)
 MX_INLINE unsigned vec_mask(vec truth)
@@ -98,10 +95,6 @@ BINARY(vec_max, mx_max(a.at[i], b.at[i]))
 MX_INLINE vec vec_sqrt(vec a)
 {
     return vec_of(sqrt(a.at[0]), sqrt(a.at[1]), sqrt(a.at[2]), sqrt(a.at[3]));
-}
-MX_INLINE vec vec_abs(vec a)
-{
-    return vec_of(fabs(a.at[0]), fabs(a.at[1]), fabs(a.at[2]), fabs(a.at[3]));
 }
 BINARY(vec_below, a.at[i] < b.at[i] ? 1.0 : 0.0)
 BINARY(vec_either, a.at[i] + b.at[i])

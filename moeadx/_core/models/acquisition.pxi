@@ -14,7 +14,7 @@ cdef class Acquisition:
     """
 
     cdef Embedding embedding
-    cdef readonly tuple outputs, improvements
+    cdef tuple outputs, improvements
     cdef list memory
     cdef void** output_at
     cdef void** improvement_at

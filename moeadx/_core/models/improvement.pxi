@@ -189,7 +189,8 @@ cdef class Rays(Improvement):
         cdef int k
         for k in range(self.n_obj):
             value = at[k] if blur == NULL else at[k] + blur[k] * self.draws[ray * self.n_obj + k]
-            length = mx_min((self.reference[k] - value) * self.slowness[ray * self.n_obj + k], length)
+            value = (self.reference[k] - value) * self.slowness[ray * self.n_obj + k]
+            length = mx_min(value, length)
         return length
 
     cdef int admit(self, const double* point) except -1:

@@ -133,7 +133,8 @@ cdef class Likelihood:
             for shortened in range(TRIALS):
                 for k in range(self.n_free):
                     reach = self.of(LONGEST_STEP, k)
-                    at[k] = self.pairs[k] - mx_clip(self.step[k], -reach, reach) / (1 << 2 * shortened)
+                    reach = mx_clip(self.step[k], -reach, reach)
+                    at[k] = self.pairs[k] - reach / (1 << 2 * shortened)
                 trial = self.loss(at)
                 if trial < loss:
                     loss = trial

@@ -88,7 +88,7 @@ cdef class Process:
         cdef int j
         for j in range(self.n_dim):
             square = self.point[j] * self.point[j] if j < self.law.n_numbers else 0.0
-            effects += self.law.relevances[j]
+            effects += self.law.relevances[j] if j >= self.law.n_numbers else 0.0
             linear += self.law.relevances[j] * square
             squares += self.law.relevances[j] * square * square
         return (

@@ -23,9 +23,8 @@ from .items import Items, as_number, listed
 
 
 def _is_number(option: Any) -> bool:
-    return (
-        isinstance(option, Real) and not isinstance(option, bool) and -math.inf < option < math.inf
-    )
+    is_real = isinstance(option, Real) and not isinstance(option, bool)
+    return is_real and bool(abs(option) < math.inf)
 
 
 class Choice(Items):
@@ -89,7 +88,8 @@ class Choice(Items):
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Kind:
-        return cls(**record | {"options": cls.loaded(record["options"])})
+        others = dict(record)
+        return cls(cls.loaded(others.pop("options")), **others)
 
     def check(self, name: str, numbers: Floats) -> None:
         fits = (numbers >= 0) & (numbers < len(self.items)) & (np.floor(numbers) == numbers)

@@ -75,7 +75,7 @@ def points(table: Floats) -> Floats | None:
 
 
 def neighborly_order(points: Floats) -> NDArray[np.intp]:
-    """The options as the leaves of a k-d tree hold them, so that near ones mostly stand together."""
+    """The options as the leaves of a k-d tree hold them, so that near ones stand together."""
     if points.shape[1] == 1:
         return np.argsort(points[:, 0], kind="stable")
     from scipy.spatial import KDTree

@@ -133,10 +133,10 @@ class Items(Kind):
 
     def positions(self, value: object) -> list[int]:
         """Where `value` is in the list. True is not 1, if both are there."""
-        if type(value) in (str, int) and (known := self._labels.get(str(value))) is not None:
-            if type(self.items[known]) is type(value) and self.items[known] == value:
-                if f"{value} #2" not in self._labels:  # so a long list need not be searched
-                    return [known]
+        known = self._labels.get(str(value)) if type(value) in (str, int) else None
+        is_alone = known is not None and f"{value} #2" not in self._labels
+        if known is not None and is_alone and type(self.items[known]) is type(value):
+            return [known]  # so that a long list need not be searched
         same = [i for i, item in enumerate(self.items) if item is value]
         equal = same or [i for i, item in enumerate(self.items) if _equal(item, value)]
         return [i for i in equal if type(self.items[i]) is type(value)] or equal

@@ -37,7 +37,7 @@ class Rows(NamedTuple):
     def ranked(self, limits: Limits) -> tuple[observations.Indices, Standing]:
         """Each design's first row, and how the designs stand."""
         first, which = groups = observations.distinct(self.X)
-        failed, aside = np.isinf(self.F).any(axis=1), self.aside
+        failed, aside = np.asarray(np.isinf(self.F).any(axis=1)), self.aside
         if len(first) < len(self.X):
             failed, aside = (np.bincount(which, ~flags) == 0 for flags in (failed, aside))
         known = observations.merged(self.X, np.hstack([self.F, self.G]), groups)
@@ -75,7 +75,7 @@ class Memory:
     def _rows_at(self, x: Floats) -> observations.Indices:
         X = self._tables[0][: len(self)]
         rows = np.flatnonzero(X[:, 0] == x[0])
-        return rows[(X[rows] == x).all(axis=1)]
+        return np.compress((X[rows] == x).all(axis=1), rows)
 
     def add_aside(self, x: Floats, f: Floats, g: Floats) -> None:
         """Leaves out what it holds already, as when a log is opened again."""

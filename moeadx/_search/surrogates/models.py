@@ -105,31 +105,22 @@ class Fitter:
         local: bool,
     ) -> None:
         self._standing, self._rows, self._noisy = standing, rows, noisy
-        self._known, self._points, self._n_numbers = (
-            standing.known.take(rows),
-            points[rows],
-            space.embed.n_numbers,
-        )
+        self._known, self._points = standing.known.take(rows), points[rows]
+        self._n_numbers, self._is_local = space.embed.n_numbers, local
         ranks = np.maximum(np.arange(len(rows)) - len(standing.front), 0)
         self._importance = 1 / (ranks + HALF_IMPORTANCE + HALF_IMPORTANCE_SHARE * len(rows))
-        self._prior, self._size, self._is_local = (
-            priors.prior_of(space.shares, self._n_numbers, noisy),
-            1.0,
-            local,
-        )
+        self._prior, self._size = priors.prior_of(space.shares, self._n_numbers, noisy), 1.0
         if local and self._n_numbers:
-            self._size = (
-                math.sqrt(12 * self._points[:, : self._n_numbers].var(axis=0).mean()) or 1.0
-            )
+            variance = self._points[:, : self._n_numbers].var(axis=0).mean()
+            self._size = math.sqrt(12 * variance) or 1.0
 
     def outputs(self, history: Floats | None, n_added: int, spare: int) -> list[Output]:
         """The objectives, then the constraints. Each has room to believe `spare` designs."""
         standing, n_obj = self._standing, self._standing.F.shape[1]
         failures = n_obj + len(standing.bands) + 1
         wanted = [(k, self._known.means[:, k], ANYWHERE) for k in range(n_obj)]
-        wanted += [
-            (n_obj + k, *rest) for k, *rest in _constraints(standing, self._rows, self._importance)
-        ]
+        for k, y, band in _constraints(standing, self._rows, self._importance):
+            wanted.append((n_obj + k, y, band))
         found = []
         for k, y, band in wanted:
             if k >= n_obj and np.isfinite(y).sum() < FEWEST_KNOWN:
@@ -138,11 +129,8 @@ class Fitter:
             record = None if history is None else history[k]
             fit = Fit(self._sample(k, y), self._prior, zero, self._start(record, n_added), spare)
             if record is not None:
-                record[WARP], record[FITTED_AT], record[HYPERPARAMETERS:] = (
-                    fit.warp,
-                    n_added,
-                    fit.hyperparameters,
-                )
+                record[WARP], record[FITTED_AT] = fit.warp, n_added
+                record[HYPERPARAMETERS:] = fit.hyperparameters
             found.append(self._output(fit, band, FAILURE_ERROR if k == failures else 0.0))
         return found
 
@@ -152,8 +140,9 @@ class Fitter:
             y, known = scatters, counts > 0
         elif k < self._known.counts.shape[1]:
             counts, scatters = self._known.counts[:, k], self._known.scatters[:, k]
-        columns = (column[known] for column in (y, counts, scatters, self._importance))
-        return Sample(self._points[known], self._n_numbers, *columns, self._noisy, self._size)
+        points, n_numbers, importance = self._points, self._n_numbers, self._importance
+        sample = Sample(points, n_numbers, y, counts, scatters, importance, self._noisy, self._size)
+        return sample.take(np.flatnonzero(known))
 
     def _start(self, record: Floats | None, n_added: int) -> Start | None:
         if record is None:

@@ -116,7 +116,7 @@ class Planner:
             )
 
     def designs_within(self, domain: Domain, count: int) -> Floats:
-        """Up to `count` designs, outside the rounds. `domain` holds some variables at given values."""
+        """Up to `count` designs, outside the rounds. `domain` holds variables at given values."""
         inner = InnerSearch(self._settings, self._shape.n_obj, domain, self._rng)
         found = self._planned[:0]
         while len(found) < count:
@@ -175,10 +175,8 @@ class Planner:
             pending = np.vstack([self._issued.pending(), chosen])
             is_thorough = self._budget() <= THOROUGH_BUDGET and size <= 8
             request = Request(pending, size, is_thorough, int(memory.n_added[0]))
-            this, counts = (
-                Round(self._state, inner, standing, request),
-                self._counts(size, len(first)),
-            )
+            this = Round(self._state, inner, standing, request)
+            counts = self._counts(size, len(first))
             found = {arm: this.pick(arm, int(counts[arm])) for arm in (NEAR, WIDE, SCREEN)}
             if not any(map(len, found.values())) and not counts[WIDE]:
                 found[WIDE] = this.pick(WIDE, size)
@@ -191,7 +189,7 @@ class Planner:
     def _counts(self, size: int, n_known: int) -> np.ndarray:
         """Systematic sampling gives each search its chance's part of the round."""
         if n_known <= FEW_DESIGNS:
-            return size * (np.arange(SPREAD) == WIDE)
+            return np.where(np.arange(SPREAD) == WIDE, size, 0)
         draws = (np.arange(size) + self._rng.random()) / size
         edges = np.nan_to_num(self._selection.probabilities[:-1]).cumsum()
         return np.bincount((draws[:, None] > edges).sum(axis=1), minlength=SPREAD)

@@ -44,9 +44,9 @@ FEW_CENTRES, MANY_CENTRES = 16, 48  # members of the front: for trust regions; t
 STRETCH_SHARES = 0.1, 0.5  # of the front, that one local model serves
 END_OF_FRONT = 0.3  # the chance that local models are fitted there
 FINALISTS, RECENT = 150, 50  # of a search, and more for each design that is wanted
-# Without a limit, the reference point lies one of these many spans beyond the front: a near one
-# fills the front, and a far one extends it.
-REACHES, FURTHEST_LIMIT = (0.03, 10.0), 30.0
+# Without a limit, the reference point lies near the front to fill it, or far to extend it: at the
+# worst known value, but within these numbers of spans beyond the front.
+REACHES, FURTHEST_LIMIT = ((0.1, 0.1), (3.0, 10.0)), 30.0
 MOST_FOR_BOXES, RAYS = 4, 512  # objectives; and directions for more
 DRAWS = 8  # of the true values, under noise; each has a front of its own
 MOST_BELIEVED = 96  # designs that lower the variances; others only join the front
@@ -57,12 +57,8 @@ class RoundState:
     """What lasts from round to round."""
 
     def __init__(self, store: Store, settings: Settings, shape: Shape, inner: InnerSearch) -> None:
-        self.variables, self.noisy, self.inner, self.rng = (
-            settings.variables,
-            settings.noisy,
-            inner,
-            inner.rng,
-        )
+        self.variables, self.noisy = settings.variables, settings.noisy
+        self.inner, self.rng = inner, inner.rng
         self.trust = Trust(store)
         self.space = space_of(self.variables, self.variables.low, self.variables.high)
         self.whole, self.local = (
@@ -75,7 +71,7 @@ class RoundState:
 
 class Request(NamedTuple):
     pending: Floats  # rows that are out for evaluation
-    count: int  # at most, of all searches together
+    size: int  # designs at most, of all searches together
     is_thorough: bool  # whether there is time to search with the variances
     n_added: int  # as the memory counts
 
@@ -113,7 +109,7 @@ class Round:
             self._standing, self._space, self._points, rows, noisy=state.noisy, local=local
         )
         history = state.local if local else state.whole
-        spare = len(request.pending) + request.count
+        spare = len(request.pending) + request.size
         outputs = fitter.outputs(
             history if self._space.embed.n_dim == state.space.embed.n_dim else None,
             request.n_added,
@@ -143,19 +139,20 @@ class Round:
         rows = self._X[~standing.aside & standing.has_values]
         scores = Outlook(blank, n_obj, 0, np.full(n_obj, np.inf), 0.0, 0.0).evaluate_rows(rows)
         drawn = blank.outcomes(rows[scores[:, 0] < INFEASIBLE_SCORE])
-        drawn = [F[(standing.ceilings > F).all(axis=1)] for F in drawn]
-        return [F[front.nondominated(F)] for F in drawn]
+        within = [F[(standing.ceilings > F).all(axis=1)] for F in drawn]
+        return [F[front.nondominated(F)] for F in within]
 
     def _improvements(self, fronts: list[Floats], spare: int) -> list[Improvement]:
         rng, ceilings = self._state.rng, self._standing.ceilings
         nadir = np.ones(len(ceilings))
         if self._state.noisy or self._inner.is_held:
             nadir = np.mean([F.max(axis=0, initial=1.0) for F in fronts], axis=0)
-        worst = np.fmax(np.fmax.reduce(self._standing.F), nadir) + REACHES[0]
+        worst = np.fmax(np.fmax.reduce(self._standing.F) - nadir, 0)
+        reach = np.clip(worst, *REACHES[rng.integers(len(REACHES))])
         reference = np.where(
             ceilings < np.inf,
             np.minimum(ceilings, nadir + FURTHEST_LIMIT),
-            np.minimum(nadir + REACHES[rng.integers(len(REACHES))], worst),
+            nadir + reach,
         )
         found: list[Improvement] = []
         for members in fronts:
