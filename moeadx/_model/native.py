@@ -54,7 +54,7 @@ class NativeFunction:
             )
         # SciPy keeps the capsule as the tuple's first item, and has no public way to it.
         function, data = capsule_addresses(tuple.__getitem__(wrapped, 0))
-        self.objective = Objective(function, data, (fun, wrapped), n_var, n_obj + n_con)
+        self.objective = Objective(function, data, (fun, wrapped), n_var, n_obj, n_obj + n_con)
         self._n_obj, self._n_con = n_obj, n_con
 
     def __call__(self, x: Floats) -> Any:

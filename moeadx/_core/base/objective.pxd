@@ -1,5 +1,5 @@
 cdef class Objective:
-    cdef int n_var, n_out
+    cdef int n_var, n_obj, n_out
     cdef int clock_stride  # evaluations between looks at the clock
     cdef mx_function function
     cdef void* data
@@ -13,7 +13,6 @@ cdef class Objective:
 cdef class PythonObjective(Objective):
     cdef Codec codec
     cdef object fun, read, recover
-    cdef int n_obj
     cdef bint plain
     cdef readonly bint interrupted
     cdef object spare  # the last call's array

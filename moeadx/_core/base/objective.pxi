@@ -15,11 +15,11 @@ def capsule_addresses(capsule):
 
 
 cdef class Objective:
-    """A C function, by address."""
+    """A C function, by address. The first `n_obj` of its `n_out` values are objectives."""
 
-    def __init__(self, size_t function, size_t data, owner, n_var, n_out):
+    def __init__(self, size_t function, size_t data, owner, n_var, n_obj, n_out):
         self.function, self.data, self.owner = <mx_function>function, <void*>data, owner
-        self.n_var, self.n_out, self.clock_stride = n_var, n_out, 1
+        self.n_var, self.n_obj, self.n_out, self.clock_stride = n_var, n_obj, n_out, 1
 
     cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
         cdef int k
@@ -27,7 +27,8 @@ cdef class Objective:
         for k in range(self.n_out):
             out[k] = NAN
         if self.function(self.n_var, copy, self.n_out, out, self.data):
-            out[0] = NAN
+            for k in range(self.n_obj):
+                out[k] = NAN
         return 0
 
     def evaluate_rows(self, X):

@@ -56,7 +56,9 @@ cdef class BuiltIn(Objective):
             active_kernels(), n, number, n_position, distance_bias, position_bias,
             rows, rows + 2 * n, rows + 3 * n, rows + 4 * n, rows + 7 * n, rows + 8 * n,
         )
-        Objective.__init__(self, <size_t>function, <size_t>&self.problem, tables, n_var, n_obj)
+        Objective.__init__(
+            self, <size_t>function, <size_t>&self.problem, tables, n_var, n_obj, n_obj
+        )
         self.clock_stride = 64  # an evaluation takes little longer than a look at the clock
 
     cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:

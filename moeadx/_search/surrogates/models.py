@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moeadx._core import Floats
 from moeadx._core.engine import Store, farthest
@@ -30,6 +31,7 @@ LOCAL_CANDIDATES = 3  # of the nearest designs, for each that a local sample tak
 FAILURE_ERROR = 0.13  # a step of 1 is fitted well at most designs, but not where it matters
 NARROWEST_BAND = 0.02  # of an equality in the search; Newton's steps close it
 LEAST_ERROR = 1e-7
+WILD = 2.0  # spans of the feasible values of an objective, behind the worst of them
 BELOW_ZERO, ANYWHERE = np.array([-np.inf, 0.0]), np.array([-np.inf, np.inf])
 GOLDEN = (math.sqrt(5) - 1) / 2
 WARP, BEGUN_AT, FITTED_AT, HYPERPARAMETERS = range(4)  # in a row of a `History`
@@ -88,6 +90,14 @@ def _constraints(
     return found
 
 
+def _within_reach(y: Floats, is_feasible: NDArray[np.bool_]) -> Floats:
+    """Beyond its limits a simulator may give wild values, which would blur the useful ones."""
+    useful = y[is_feasible]
+    if len(useful) < FEWEST_KNOWN or not useful.min() < useful.max():
+        return y
+    return np.where(y > useful.max() + WILD * np.ptp(useful), np.nan, y)
+
+
 class Fitter:
     """Fits the outputs of the designs in `rows`, which has the most important first.
 
@@ -118,7 +128,9 @@ class Fitter:
         """The objectives, then the constraints. Each has room to believe `spare` designs."""
         standing, n_obj = self._standing, self._standing.F.shape[1]
         failures = n_obj + len(standing.bands) + 1
-        wanted = [(k, self._known.means[:, k], ANYWHERE) for k in range(n_obj)]
+        is_feasible = standing.violation[self._rows] == 0
+        objectives = (_within_reach(y, is_feasible) for y in self._known.means.T[:n_obj])
+        wanted = [(k, y, ANYWHERE) for k, y in enumerate(objectives)]
         for k, y, band in _constraints(standing, self._rows, self._importance):
             wanted.append((n_obj + k, y, band))
         found = []
