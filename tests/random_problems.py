@@ -16,6 +16,8 @@ KINDS = {
     "even": (Integer(4, 25, step=2), lambda v: v in range(4, 25, 2)),
     "bits": (Integer(0, 1, size=12), lambda v: set(v) <= {0, 1}),
     "choice": (Choice([3, 1, 20]), lambda v: v in (1, 3, 20)),
+    "sizes": (Choice([1, 2, 5, 8], size=2), lambda v: len(v) == 2 and set(v) <= {1, 2, 5, 8}),
+    "listed": (Choice(range(30), descriptors=[[k % 7, k**2] for k in range(30)]), lambda v: v < 30),
     "order": (Permutation(6), lambda v: sorted(v) == list(range(6))),
     "pair": (Permutation(2), lambda v: sorted(v) == [0, 1]),
     "mix": (Shares(4, total=2, high=0.9), lambda v: abs(sum(v) - 2) < 1e-9 and max(v) <= 0.9),
@@ -32,8 +34,8 @@ class RandomProblem:
         self.rules = {"allowed": self.allows} if rng.random() < 0.3 else {}
         self.failing, self.noisy = rng.choice([0, 0, 0.3]), rng.random() < 0.2
         self.algorithm = rng.choice(["frugal", "frrmab", "cma", *["auto"] * 5])
-        self.max_evals = 200 if seed % 3 else None  # with a budget, `auto` has models
-        has_models = self.algorithm == "frugal" or (self.algorithm == "auto" and self.max_evals)
+        self.max_evals = 200 if seed % 3 else 50_000  # too many for `auto` to have models
+        has_models = self.algorithm == "frugal" or (self.algorithm == "auto" and seed % 3)
         self.rounds, self.seed = 7 if has_models else 20, seed
 
     def optimizer(self):

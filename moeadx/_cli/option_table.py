@@ -43,7 +43,8 @@ def read(path: Path) -> dict[str, list[float]]:
     rows = list(table.rows())
     if table.header is None or not rows:
         raise ValueError(f"{table.what} must have {FORM}; it is empty")
-    if all(map(numeral, table.required)) and all("." in n or "," in n for n in table.required):
+    # Its first option would be lost in silence. pandas numbers unnamed columns, after a blank.
+    if table.names[0] and all(map(numeral, table.required)):
         raise table.error(table.header, f"it must have {FORM}; got numbers for a header")
     names = [n for n in table.required if any(numeral(table.cell(row, n)) for row in rows)]
     if notes := [name for name in table.required if name not in names]:

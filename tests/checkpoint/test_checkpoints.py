@@ -40,7 +40,7 @@ def test_stopping_and_resuming_three_times(algorithm, path):
 def test_every_algorithm_survives_sigkill(python, spawn, tmp_path):
     """Each process resumes what the last left, and is killed at an arbitrary evaluation."""
     (tmp_path / "run.py").write_text("""if True:
-        import os, signal, sys, moeadx
+        import os, signal, sys, moeadx._run.monitor
         from concurrent.futures import ThreadPoolExecutor
         from threading import Barrier
         moeadx._run.monitor.SAVE_EVERY, moeadx._run.monitor.SAVE_COST_RATIO = 0, 1

@@ -78,7 +78,7 @@ def test_the_sheet_goes_on(capsys):
     assert main(SUGGEST.split()) == 0
     assert "5 measured, 3 waiting" in capsys.readouterr().err
     after = rows_of("sheet.csv")
-    assert len({(row["heat"], row["hours"]) for row in after}) == 12
+    assert len({tuple(row.values()) for row in after}) == len(after) == 12
     assert all(old.items() <= new.items() for old, new in zip(before, after, strict=False))
 
 

@@ -139,21 +139,63 @@ static void check_waves(const mx_kernels *kernels, int n_obj)
     }
 }
 
-static void check_models(const mx_kernels *kernels, int n_dim)
+static double covariance(const mx_covariance *law, int i)
 {
-    double columns[ROWS * 2 * MX_BLOCK];
-    const mx_points points = {columns, 2 * MX_BLOCK, n_dim};
-    fill(columns, n_dim * points.stride);
-    double sum = 0.0;
-    kernels->squared_distances(&points, point, out);
-    for (int i = 0; i < points.stride; i++) {
-        double squares = 0.0;
-        for (int j = 0; j < n_dim; j++)
-            squares += pow(columns[j * points.stride + i] - point[j], 2);
-        expect("squared_distances", out[i], squares);
-        sum += bar[i] * sqrt(0.25 + squares);
+    double squared = 0.0, effects = 0.0, linear = 0.0, squares = 0.0;
+    for (int j = 0; j < law->n_dim; j++) {
+        double u = law->relevances[j], other = law->columns[j * law->stride + i];
+        if (j < law->n_numbers) {
+            squared += u * pow(other - point[j], 2);
+            linear += u * other * point[j];
+            squares += u * pow(other * point[j], 2);
+        } else if (other == point[j])
+            effects += u;
+        else
+            squared += u;
     }
-    expect("radial_sum", kernels->radial_sum(&points, point, bar, 0.25), sum);
+    double t = sqrt(5 * squared);
+    double bowl = point[law->n_dim] * law->columns[law->n_dim * law->stride + i];
+    double terms[] = {(1 + t + t * t / 3) * exp(-t), exp(-t), effects, linear, squares,
+                      linear * linear, bowl};
+    double sum = MX_CONSTANT_VARIANCE;
+    for (int k = 0; k < MX_NUGGET; k++)
+        sum += law->variances[k] * terms[k];
+    return sum;
+}
+
+static void check_models(const mx_kernels *kernels, int n_dim, int n_numbers)
+{
+    enum { STRIDE = 2 * MX_BLOCK };
+    double columns[ROWS * STRIDE], relevances[ROWS], variances[MX_TERMS];
+    double terms[(MX_TERMS + 1) * STRIDE], slopes[2 * ROWS], sum = 0.0;
+    const mx_covariance law = {columns, STRIDE, n_dim, n_numbers, relevances, variances};
+    const double *rows[] = {bar, table[0]};
+    fill(columns, ROWS * STRIDE);
+    fill(relevances, ROWS);
+    fill(variances, MX_TERMS);
+    for (int j = n_numbers; j < n_dim; j++) {
+        point[j] = floor(3 * point[j]);
+        for (int i = 0; i < STRIDE; i++)
+            columns[j * STRIDE + i] = floor(3 * columns[j * STRIDE + i]);
+    }
+    kernels->covariances(&law, point, 0, STRIDE, out, terms);
+    for (int i = 0; i < STRIDE; i++) {
+        expect("covariances", out[i], covariance(&law, i));
+        sum += out[i] * bar[i];
+    }
+    expect("dot", kernels->dot(out, bar, STRIDE), sum);
+
+    kernels->relevance_slopes(&law, point, STRIDE, terms, rows, slopes);
+    for (int j = 0; j < 2 * n_dim; j++) {
+        double own = relevances[j / 2], slope = 0.0, step = 1e-5;
+        for (int sign = -1; sign < 2; sign += 2) {
+            relevances[j / 2] = own * exp(sign * step);
+            for (int i = 0; i < STRIDE; i++)
+                slope += sign * covariance(&law, i) * rows[j % 2][i] / (2 * step);
+        }
+        relevances[j / 2] = own;
+        expect("relevance_slopes", 1e-5 * slopes[j], 1e-5 * slope); /* differences lose digits */
+    }
 }
 
 int main(void)
@@ -172,7 +214,7 @@ int main(void)
             check_searches(kernels, n_obj, count);
             check_rows(kernels, 1 + round % 3);
             check_waves(kernels, 2 + round % 2);
-            check_models(kernels, 1 + round % ROWS);
+            check_models(kernels, 2 + round % (ROWS - 2), round % 3);
         }
         printf("%s %08lx%08lx\n", kernels->name, (unsigned long)(digest >> 32),
                (unsigned long)(digest & 0xFFFFFFFFu));

@@ -186,7 +186,7 @@ def fills(move, monkeypatch, **constants):
         monkeypatch.setattr(filler, name, value)
     optimizer = moeadx.Optimizer(
         [(-9, 9)] * 3,
-        algorithm=auto(avoid_repeats=False, local_search=False),
+        algorithm=auto(avoid_repeats=False, local_search=False, surrogate=None),
         pop_size=len(PLACES),
         x0=MEMBERS,
         f0=np.c_[PLACES, 1 - PLACES],
@@ -253,7 +253,7 @@ def test_a_mean_lies_among_the_members_and_off_their_curve(monkeypatch):
 def test_a_leap_repeats_the_length_of_a_step_that_dominated():
     optimizer = moeadx.Optimizer(
         [(-9, 9)] * 3,
-        algorithm=auto(local_search=False),
+        algorithm=auto(local_search=False, surrogate=None),
         pop_size=len(PLACES),
         x0=MEMBERS,
         f0=np.c_[PLACES, 1 - PLACES],

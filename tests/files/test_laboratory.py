@@ -2,8 +2,11 @@
 
 import csv
 import io
+import re
+from decimal import Decimal
 from pathlib import Path
 
+import numpy as np
 import pytest
 from resaving import german
 
@@ -105,3 +108,39 @@ def test_the_report_has_the_log_s_front(command):
     pytest.importorskip("plotly")
     command("report grid.toml runs.csv")
     assert "spilt" in Path("report.html").read_text(encoding="utf-8")
+
+
+def test_it_says_when_it_explores_and_then_what_it_expects(command):
+    assert "Still exploring" in command("suggest reals.toml log.csv -n 8 -o log.csv --seed 1").err
+    header, *rows = table("log.csv")
+    save("log.csv", [header, *map(measured, rows)])
+    out, err = command("suggest reals.toml log.csv -n 3 --seed 1")
+    expected = re.findall(r"\d  cost (\S+) \+/- \S+, yield (\S+) \+/- ", err)
+    heats = np.array([float(line.split(",")[0]) for line in out.splitlines()[1:]])
+    assert "exploring" not in err and len(expected) == 3
+    np.testing.assert_allclose(np.array(expected, float), np.c_[heats, heats**0.5], atol=0.5)
+
+
+def test_given_values_stand_in_every_row_as_they_were_typed(command):
+    command("suggest reals.toml log.csv -n 4 -o log.csv --given heat=2.123456")
+    assert [row[0] for row in table("log.csv")[1:]] == ["2.123456"] * 4
+    out = command("suggest grid.toml grid.csv -n 9 --given solvent=007").out
+    assert sorted(out.splitlines()[1:]) == [f"{heat},007,,," for heat in range(1, 7)]
+
+
+@pytest.mark.parametrize(
+    "given, message",
+    [("heat", "NAME=VALUE"), ("haet=1", "did you mean 'heat'"), ("heat=9", "--given heat must")],
+)
+def test_a_wrong_given_is_refused(command, given, message):
+    assert message in command(f"suggest reals.toml log.csv --given {given}", 2).err
+
+
+@pytest.mark.parametrize("shares", ["5, total = 100", "3, low = 0.05, high = [0.33333, 0.6, 0.7]"])
+def test_shares_can_be_weighed_and_still_add_up(command, shares):
+    Path("mix.toml").write_text(f"[variables]\nmix = {{ shares = {shares} }}\n{GOALS}")
+    command("suggest mix.toml log.csv -n 20 -o log.csv --seed 1")
+    rows = [[Decimal(cell) for cell in row[:-3]] for row in table("log.csv")[1:]]
+    assert len(rows) == 20 and {sum(row) for row in rows} == {100 if "total" in shares else 1}
+    assert max(len(cell.as_tuple().digits) for row in rows for cell in row) <= 5
+    assert "total" in shares or max(row[0] for row in rows) <= Decimal("0.33333")

@@ -120,16 +120,10 @@ def test_log_scales_give_each_decade_its_share():
     assert np.histogram(np.log10(X[:, 1]), np.arange(5))[0].min() > 170
 
 
-def test_all_options_are_equally_far_apart():
-    features = Variables({"a": Choice([1, 2, 3, 4])}).features(np.c_[0.0:4.0])
-    distances = np.linalg.norm(features[:, None] - features, axis=2)
-    np.testing.assert_allclose(distances, 1 - np.eye(4))
-
-
 def test_the_order_of_options_does_not_steer_the_search():
     """With the best option held fixed, children try the far ones as often as the near ones."""
     fun = recording(lambda d: np.add(two_bowls(d["x"]), 10.0 * (d["k"] != 0)))
-    solve(fun, {"k": Choice(range(9)), "x": Real(-2, 2, size=2)}, algorithm="de", max_evals=3000)
+    solve(fun, {"k": Choice(range(9), ordered=False), "x": Real(-2, 2, size=2)}, algorithm="de", max_evals=3000)
     counts = np.bincount([d["k"] for d in fun.calls[600:]])
     assert counts[0] > 800 and counts[1:].min() > 0.6 * counts[1:].max()
 

@@ -157,7 +157,7 @@ def test_a_single_objective_is_told_as_numbers():
 
 @pytest.mark.parametrize(
     "options, costly",
-    [({"max_evals": 500}, True), ({"max_evals": 50_000}, False), ({}, False), ({"log": "a"}, True)],
+    [({"max_evals": 500}, True), ({"max_evals": 50_000}, False), ({}, True), ({"log": "a"}, True)],
 )
 def test_what_makes_evaluations_costly(options, costly, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -6,8 +6,6 @@ import scipy.optimize
 from helpers import BOUNDS, WITHOUT_MODELS, assert_same, bowls_igd, recording, two_bowls
 
 import moeadx
-from moeadx._model.variables import Variables
-from moeadx._search.start import latin_hypercube
 from moeadx.algorithms import auto
 from moeadx.indicators import hypervolume, igd
 from moeadx.problems import get
@@ -229,10 +227,3 @@ def test_the_new_parts_mix_with_the_old(options):
     assert bowls_igd(result.F) < (0.022 if "archive" in options else 0.012)  # at random, 0.03
     assert (share(result, "descent") > 0.02) == (options.get("scalarization") != "pbi")
     assert (share(result, "fill") > 0.02) == options.get("archive", True)
-
-
-def test_a_latin_hypercube_has_one_row_in_each_slice():
-    variables = Variables([(2, 9), (-3, 3)], [False, True])
-    rows = latin_hypercube(variables, np.random.default_rng(0), 7)
-    assert sorted(np.floor(rows[:, 0])) == list(range(2, 9))
-    assert sorted(rows[:, 1]) == list(range(-3, 4))

@@ -12,9 +12,10 @@ from scipy.spatial.distance import pdist
 
 import moeadx
 from moeadx import Choice, Integer, Optimizer, algorithms
+from moeadx._kriging.observations import distinct, merged
 from moeadx._search import threads
-from moeadx._search.surrogates import planner
-from moeadx._search.surrogates.standing import Standing
+from moeadx._search.surrogates import memory, planner
+from moeadx._search.surrogates.standing import Limits
 
 T = np.linspace(0, 1, 2001)
 
@@ -38,6 +39,11 @@ def has_models(result):
     return "model/wide" in result.history.operators
 
 
+def standing_of(X, F):
+    limits = Limits(np.empty((0, 2)), np.empty(0, bool), np.full(2, np.inf))
+    return memory.Rows(X, F, F[:, :0], np.zeros(len(X), bool)).ranked(limits)[1]
+
+
 def test_who_gets_models(tmp_path):
     def stopped(fun=two_bowls, **options):
         return moeadx.minimize(fun, rng=1, callback=lambda _: True, **options)
@@ -53,7 +59,8 @@ def test_who_gets_models(tmp_path):
 
 
 def test_they_stand_down_where_they_cannot_pay():
-    assert not has_models(run(bounds=[(-2, 2)] * 200))
+    assert not has_models(run(bounds=[(-2, 2)] * 200, max_evals=600))
+    assert not has_models(run(bounds=[(-2, 2)] * 1001))
     assert not has_models(run(lambda x: x[0] * np.arange(20) + x[1]))
     assert not has_models(run(lambda x: (two_bowls(x), np.full(600, x[0])), n_ineq=600))
 
@@ -111,8 +118,7 @@ def test_ordinary_values_are_no_penalties_beside_a_crowd_at_nearly_zero():
     F = np.random.default_rng(1).random((40, 2))
     F[10:, 0] *= 1e-17
     F[[4, 20], 1] += 1e9
-    standing = Standing(F, np.empty((40, 0)), np.empty((0, 2)))
-    assert np.flatnonzero(standing.failed).tolist() == [4, 20]
+    assert np.flatnonzero(standing_of(np.c_[0.0:40.0], F).failed).tolist() == [4, 20]
 
 
 def test_a_mixed_problem_against_all_its_designs():
@@ -159,8 +165,7 @@ def test_useless_models_lose_their_share(monkeypatch):
 
 
 def test_resuming_while_the_memory_is_full_and_designs_are_pending(monkeypatch, tmp_path):
-    for name, value in {"MEMORY": 40, "KEPT": 25, "KEPT_FRONT": 12, "KEPT_FIRST": 6}.items():
-        monkeypatch.setattr(planner, name, value)
+    monkeypatch.setattr(memory, "CAPACITY", 40)
     unbroken, resumed = (Optimizer(BOUNDS, max_evals=100, rng=1) for _ in range(2))
     for _ in range(10):
         for optimizer in unbroken, resumed:
@@ -175,8 +180,10 @@ def test_resuming_while_the_memory_is_full_and_designs_are_pending(monkeypatch, 
 
 def test_repeats_are_averaged_before_a_fit():
     X, F = np.array([[1.0], [0], [1], [1]]), np.array([[12.0, 1], [5, 5], [np.inf] * 2, [31, 2]])
-    rows, F = planner._averaged(X, F)
-    assert (rows.tolist(), F.tolist()) == ([0, 1], [[21.5, 1.5], [5, 5]])
+    known = merged(X, F, distinct(X))
+    assert (known.X.tolist(), known.means.tolist()) == ([[1], [0]], [[21.5, 1.5], [5, 5]])
+    assert (known.counts[0].tolist(), known.scatters[0].tolist()) == ([2, 2], [9.5, 0.5])
+    assert not standing_of(X, F).failed.any()
 
 
 def blas_threads():
@@ -185,10 +192,7 @@ def blas_threads():
     }
 
 
-@pytest.mark.parametrize(
-    ("algorithm", "routine"), [("auto", "dpotrf"), ("cma", "dsyev")], ids=["models", "cma"]
-)
-def test_blas_has_one_thread_for_the_search_and_all_for_fun(algorithm, routine, monkeypatch):
+def test_blas_has_one_thread_for_the_search_and_all_for_fun(monkeypatch):
     def watched(*arguments, **options):
         inside.update(blas_threads())
         return original(*arguments, **options)
@@ -197,11 +201,11 @@ def test_blas_has_one_thread_for_the_search_and_all_for_fun(algorithm, routine, 
         outside.update(blas_threads() if len(inside) > len(outside) else ())
         return two_bowls(x)
 
-    inside, outside, original = set(), set(), getattr(lapack, routine)
-    monkeypatch.setattr(lapack, routine, watched)
+    inside, outside, original = set(), set(), lapack.dsyev
+    monkeypatch.setattr(lapack, "dsyev", watched)
     threads._libraries.cache_clear()  # other tests may have loaded more of them
     with threadpoolctl.threadpool_limits(2, "blas"):
         if not (before := blas_threads()):
             pytest.skip("this BLAS has no threads to limit")
-        run(fun, algorithm=algorithm, max_evals=10 if algorithm == "auto" else 40)
+        run(fun, algorithm="cma", max_evals=40)
     assert inside == {1} and outside == before

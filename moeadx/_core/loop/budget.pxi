@@ -94,7 +94,7 @@ cdef class Budget:
         for i in range(self.count):
             account = (<Share>self.share_at[i]).account
             account.size, account.breeder_rate = (<Share>self.share_at[i]).worth, rate
-            if is_known:
+            if is_known or account.designs > SHORTEST_MEMORY:  # or it might never get a turn
                 account.size = account.size * account.gains + PRIOR_DESIGNS * rate
                 account.size /= account.designs + PRIOR_DESIGNS
             total += account.size if self.has_begun(i) else 0.0

@@ -28,6 +28,7 @@ SMALL_SAMPLE, WARM_STEPS, ANEW_AFTER = 30, 1, 2.0
 # Errors count half at this many ranks behind the front, plus this share of the sample.
 HALF_IMPORTANCE, HALF_IMPORTANCE_SHARE = 5, 0.125
 LOCAL_CANDIDATES = 3  # of the nearest designs, for each that a local sample takes
+FAILURE_CHANCE = 0.2  # that a design may have
 FAILURE_ERROR = 0.13  # a step of 1 is fitted well at most designs, but not where it matters
 NARROWEST_BAND = 0.02  # of an equality in the search; Newton's steps close it
 LEAST_ERROR = 1e-7
@@ -86,13 +87,13 @@ def _constraints(
     if len(rest := broken[MOST_CONSTRAINT_MODELS:]):
         found.append((n_con, excess[:, rest].max(axis=1), BELOW_ZERO))
     if standing.failed[rows].any():
-        found.append((n_con + 1, standing.failed[rows] - 0.5, BELOW_ZERO))
+        found.append((n_con + 1, standing.failed[rows] - FAILURE_CHANCE, BELOW_ZERO))
     return found
 
 
 def _within_reach(y: Floats, is_feasible: NDArray[np.bool_]) -> Floats:
     """Beyond its limits a simulator may give wild values, which would blur the useful ones."""
-    useful = y[is_feasible]
+    useful = y[is_feasible & np.isfinite(y)]
     if len(useful) < FEWEST_KNOWN or not useful.min() < useful.max():
         return y
     return np.where(y > useful.max() + WILD * np.ptp(useful), np.nan, y)
@@ -128,7 +129,8 @@ class Fitter:
         """The objectives, then the constraints. Each has room to believe `spare` designs."""
         standing, n_obj = self._standing, self._standing.F.shape[1]
         failures = n_obj + len(standing.bands) + 1
-        is_feasible = standing.violation[self._rows] == 0
+        # No other model would keep the search from a wild value that breaks only a ceiling.
+        is_feasible = ~(standing.excess[self._rows][:, standing.modelled] > 0).any(axis=1)
         objectives = (_within_reach(y, is_feasible) for y in self._known.means.T[:n_obj])
         wanted = [(k, y, ANYWHERE) for k, y in enumerate(objectives)]
         for k, y, band in _constraints(standing, self._rows, self._importance):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -39,7 +40,8 @@ OPTIMISM = 1.0  # in deviations, while a thorough round searches the objectives
 # The least distance between two designs: a closer one would teach the models nothing.
 LEAST_GAP, SCREEN_GAP, NEAR_GAP = 1e-5, 1e-4, 0.02  # the last as a share of the radius
 # And from one that is still out, while the designs are few: a batch should try different things.
-BATCH_GAP, FEW_DESIGNS = 0.03, 60
+# It grows with the root of the number of coordinates, up to WIDEST_BATCH_GAP.
+BATCH_GAP, WIDEST_BATCH_GAP, FEW_DESIGNS = 0.011, 0.03, 60
 FEW_CENTRES, MANY_CENTRES = 16, 48  # members of the front: for trust regions; to find a stretch
 STRETCH_SHARES = 0.1, 0.5  # of the front, that one local model serves
 END_OF_FRONT = 0.3  # the chance that local models are fitted there
@@ -245,9 +247,9 @@ class Round:
         self._catch_up(model)
         model.gap = gap
         if len(self._request.pending):
-            model.believed_gap = (
-                BATCH_GAP * min(FEW_DESIGNS / (len(self._X) + len(self._believed)), 1) ** 4
-            )
+            widest = min(BATCH_GAP * math.sqrt(self._points.shape[1]), WIDEST_BATCH_GAP)
+            crowding = max((len(self._X) + len(self._believed)) / FEW_DESIGNS, 1)
+            model.believed_gap = widest / crowding**4
         if may_polish and self._request.is_thorough and len(X):
             picks = self._X[:0]
             for _ in range(count):
