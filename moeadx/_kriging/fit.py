@@ -58,11 +58,13 @@ class Fit:
     def __init__(
         self, sample: Sample, prior: Floats, zero: float | None, start: Start | None, spare: int = 0
     ) -> None:
-        self._sample, self._prior, self._target = sample, prior, np.arcsinh(sample.y)
+        self.sample, self._prior, self._target = sample, prior, np.arcsinh(sample.y)
         self.process = Process(sample.points, sample.n_numbers, sample.counts, sample.size, spare)
         self.warps = warps.Warps(sample.y, zero or 0.0)
         is_flat = not self.warps.values[0].any()  # it tells nothing, so the prior stands
         begin = start or Start(0, prior[priors.CENTRE], STEPS)
+        if zero is None:
+            begin = begin._replace(warp=0)
         losses = self._maximise(Start(0, prior[priors.CENTRE], 0) if is_flat else begin)
         own = Start(self.warp, self.hyperparameters, 0)
         loss, losses[own.warp] = losses[own.warp], np.inf
@@ -77,7 +79,7 @@ class Fit:
 
     def _maximise(self, start: Start) -> Floats:
         """Returns each warp's leave-one-out loss under the hyperparameters that it finds."""
-        sample = self._sample
+        sample = self.sample
         self.warp, self.hyperparameters = start.warp, start.hyperparameters.copy()
         freedom, scatter = sample.counts.sum() - len(sample.y), 0.0
         if freedom:

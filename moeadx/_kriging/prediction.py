@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from moeadx._core import Floats
 from moeadx._core.engine import farthest
@@ -19,9 +20,12 @@ from .priors import prior_of
 MOST_TO_FIT, MOST_TO_KNOW = 200, 500
 FAR = 1e12  # in typical distances from the median
 NODES = 24  # of the quadrature over a warp
-# Fitted hyperparameters flatter the designs that they were fitted on. A variance grows by this many
-# designs, and this many more for each variable, over the number of designs.
-DOUBT, DOUBT_PER_VARIABLE = 6.0, 2.0
+# Fitted hyperparameters flatter the n designs that they were fitted on. With d variables, a variance
+# is multiplied by 1 + (DOUBT + d) / n + (FEW_DESIGNS / n)^2.
+DOUBT, FEW_DESIGNS = 2.0, 20.0
+# Errors were tested only over the usual distance between known designs, which a search makes small.
+# Further out, a variance grows with the distance, by at most this factor.
+REMOTEST = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +64,10 @@ class OutputModel:
 
     def __call__(self, rows: Floats) -> tuple[Floats, Floats]:
         """The means and the standard deviations."""
-        fit = self._fit
-        means, variances = fit.process.predict(self._space.embed(rows))
-        variances = (variances + (0 if self._noisy else fit.nugget)) * _inflation(fit, self._space)
+        fit, points = self._fit, self._space.embed(rows)
+        means, variances = fit.process.predict(points)
+        variances += 0 if self._noisy else fit.nugget
+        variances *= _inflation(fit, self._space) * _remoteness(fit.sample, points)
         nodes, weights = np.polynomial.hermite_e.hermegauss(NODES)
         values = fit.warps.undo(fit.warp, means[:, None] + np.sqrt(variances)[:, None] * nodes)
         weights /= weights.sum()
@@ -74,4 +79,16 @@ class OutputModel:
 def _inflation(fit: Fit, space: Space) -> float:
     """At least the ratio of the leave-one-out errors' squares to their predicted variances."""
     seen = max(float(np.mean(np.square(fit.errors) / fit.error_variances)), 1.0)
-    return seen * (1 + (DOUBT + DOUBT_PER_VARIABLE * float(space.shares.sum())) / len(fit.errors))
+    count = len(fit.errors)
+    return seen * (1 + (DOUBT + float(space.shares.sum())) / count + (FEW_DESIGNS / count) ** 2)
+
+
+def _remoteness(sample: Sample, points: Floats) -> Floats:
+    """Each point's distance from the known ones, by its numbers, over the usual one among those."""
+    known = np.unique(sample.points[:, : sample.n_numbers], axis=0)
+    if len(known) < 2:
+        return np.ones(len(points))
+    tree = KDTree(known)
+    usual = np.median(tree.query(known, 2)[0][:, 1])
+    distances = tree.query(np.clip(points[:, : sample.n_numbers], -FAR, FAR))[0]
+    return np.asarray(np.clip(distances / max(usual, 1e-100), 1, REMOTEST))

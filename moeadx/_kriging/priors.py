@@ -17,14 +17,15 @@ CENTRE, WIDTH, LOWEST, HIGHEST, LONGEST_STEP = range(5)
 NUGGET = TERMS.index("nugget")
 
 LENGTH_SCALE = 0.7  # times the root of the number of variables, as distances grow with that
-RELEVANCE_WIDTH, RELEVANCE_RANGE, RELEVANCE_STEP = 1.5, (-20.0, 8.0), 2.5  # about the centre
+RELEVANCE_WIDTH, RELEVANCE_RANGE, RELEVANCE_STEP = 1.25, (-20.0, 8.0), 2.5  # about the centre
+CATEGORY_RELEVANCE = 2.5  # two options tend to differ by more than the two ends of a range
 # Each term's likeliest variance at a typical point, and the width of its prior.
 VARIANCES = {
     "smooth": (1.0, 2.0),
     "rough": (0.01, 2.5),
     "effects": (1.0, 1.5),
     "linear": (0.3, 2.5),
-    "squares": (0.05, 2.5),
+    "squares": (0.2, 2.5),
     "products": (0.05, 2.5),
     "bowl": (0.1, 2.5),
     "nugget": (1e-4, 3.0),
@@ -36,6 +37,7 @@ VARIANCE_RANGE, VARIANCE_STEP = (-26.0, 12.0), 5.0
 def prior_of(shares: Floats, n_numbers: int, noisy: bool) -> Floats:
     """A column for each hyperparameter. `shares` is that of the `Space`."""
     relevances = shares / (LENGTH_SCALE**2 * max(shares.sum(), 1))
+    relevances[n_numbers:] *= CATEGORY_RELEVANCE
     # A term's size at a variance of 1, where numbers are spread evenly over a unit range.
     linear = max(relevances[:n_numbers].sum(), relevances.min(initial=1)) / 12
     sizes = {

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from bench.reference import decomposition, surrogate
+from bench.reference import decomposition
 from moeadx._core.engine import farthest, leads, tchebycheff
 
 POINTS = np.random.default_rng(0).random((60, 3))
 
 
 def test_leads():
-    expected = [surrogate.lead(POINTS[:20], point) for point in POINTS]
+    expected = [(POINTS[:20] - point).max(axis=1).min() for point in POINTS]
     assert leads(POINTS[:20], POINTS).tolist() == expected and min(expected) < 0 < max(expected)
 
 

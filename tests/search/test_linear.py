@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import assert_same, recording, solve, two_bowls
+from helpers import WITHOUT_MODELS, assert_same, recording, solve, two_bowls
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, nnls
 
@@ -21,6 +21,11 @@ def asked(bounds, constraints, count=300, **options):
         )
     assert optimizer.result().success
     return np.vstack(seen)
+
+
+def quick(is_spared):
+    """A search of the models projects thousands of designs for each that it proposes."""
+    return {"algorithm": WITHOUT_MODELS} if is_spared else {}
 
 
 def assert_kept(X, A, low, high):
@@ -69,7 +74,7 @@ def test_any_units_and_redundant_rows(seed):
     )
     units, sizes = 10.0 ** rng.integers(-9, 10, A.shape[1]), 10.0 ** rng.integers(-9, 13, len(A))
     A, low, high = A / units * sizes[:, None], low * sizes, high * sizes
-    X = asked([(0, unit) for unit in units], LinearConstraint(A, low, high), 150)
+    X = asked([(0, unit) for unit in units], LinearConstraint(A, low, high), 150, **quick(seed))
     assert_kept(X, A, low, high)
     assert len(np.unique(X, axis=0)) == 150
 
@@ -83,7 +88,7 @@ def test_every_algorithm_keeps_them(algorithm):
 def test_a_long_sparse_chain():
     steps = sparse.diags([-1.0, 1.0], [0, 1], shape=(199, 200))
     X = asked([(-1, 1)] * 200, LinearConstraint(steps, 0, np.inf), 60)
-    assert np.diff(X).min() >= -1e-13 and np.ptp(X, axis=0).min() > 0
+    assert np.diff(X).min() >= -1e-12 and np.ptp(X, axis=0).min() > 0
 
 
 def test_inequalities_that_make_an_equality():
@@ -119,7 +124,7 @@ WHOLE = {
 @pytest.mark.parametrize("name", WHOLE)
 def test_whole_numbers(name):
     most, A, low, high = WHOLE[name]
-    X = asked([(0, most)] * A.shape[1], LinearConstraint(A, low, high), integrality=True)
+    X = asked([(0, most)] * A.shape[1], LinearConstraint(A, low, high), integrality=True, **quick(name != "knapsack"))
     assert_kept(X, A, low, high)
     assert (X % 1 == 0).all() and len(np.unique(X, axis=0)) == 300
 

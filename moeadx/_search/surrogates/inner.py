@@ -31,7 +31,9 @@ ALGORITHM = Algorithm(
 POPULATIONS = 24, 36  # with two objectives, and with more
 HORIZON = 5000  # above any search's effort, so that the table of repeats keeps its size
 RECENT = 10  # known designs among which a search under `allowed` looks for a valid base
-PYTHON_RULE_COST = 4  # effort is divided by it where each design calls the user's code
+# Effort is divided by the first where each design calls the user's code, or is projected onto linear
+# constraints with more coefficients than the second.
+RULE_COST, FEW_COEFFICIENTS = 4, 60
 
 
 class InnerSearch:
@@ -60,7 +62,8 @@ class InnerSearch:
         self._engine = self._search.build(Shape(self.n_out, 0, 0))
         self._region = TrustRegion(self._search.issuer)
         self._blank = {name: array.copy() for name, array in self._search.store.arrays.items()}
-        self._cost = PYTHON_RULE_COST if domain.may_refuse or domain.repair is not None else 1
+        is_dense = domain.region is not None and domain.region.scaled.matrix.nnz > FEW_COEFFICIENTS
+        self._cost = RULE_COST if domain.may_refuse or domain.repair is not None or is_dense else 1
 
     @property
     def population(self) -> Floats:

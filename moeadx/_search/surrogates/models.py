@@ -29,6 +29,9 @@ SMALL_SAMPLE, WARM_STEPS, ANEW_AFTER = 30, 1, 2.0
 HALF_IMPORTANCE, HALF_IMPORTANCE_SHARE = 5, 0.125
 LOCAL_CANDIDATES = 3  # of the nearest designs, for each that a local sample takes
 FAILURE_CHANCE = 0.2  # that a design may have
+# An objective has a plateau if this share of the designs tie at its worst value. A smooth model
+# would promise gains all over it, so some rounds treat a design there as one that failed.
+PLATEAU_SHARE, PLATEAU_CHANCE = 0.3, 0.5
 FAILURE_ERROR = 0.13  # a step of 1 is fitted well at most designs, but not where it matters
 NARROWEST_BAND = 0.02  # of an equality in the search; Newton's steps close it
 LEAST_ERROR = 1e-7
@@ -86,9 +89,13 @@ def _constraints(
     found = [(k, standing.G[rows, k], standing.bands[k]) for k in broken[:MOST_CONSTRAINT_MODELS]]
     if len(rest := broken[MOST_CONSTRAINT_MODELS:]):
         found.append((n_con, excess[:, rest].max(axis=1), BELOW_ZERO))
-    if standing.failed[rows].any():
-        found.append((n_con + 1, standing.failed[rows] - FAILURE_CHANCE, BELOW_ZERO))
     return found
+
+
+def _plateau(y: Floats) -> NDArray[np.bool_]:
+    """The designs on it; none if there is none."""
+    ties, n_known = y == np.fmax.reduce(y), np.isfinite(y).sum()
+    return np.asarray(ties & (max(PLATEAU_SHARE * n_known, FEWEST_KNOWN) <= ties.sum() < n_known))
 
 
 def _within_reach(y: Floats, is_feasible: NDArray[np.bool_]) -> Floats:
@@ -125,7 +132,9 @@ class Fitter:
             variance = self._points[:, : self._n_numbers].var(axis=0).mean()
             self._size = math.sqrt(12 * variance) or 1.0
 
-    def outputs(self, history: Floats | None, n_added: int, spare: int) -> list[Output]:
+    def outputs(
+        self, history: Floats | None, n_added: int, spare: int, shun_plateaus: bool
+    ) -> list[Output]:
         """The objectives, then the constraints. Each has room to believe `spare` designs."""
         standing, n_obj = self._standing, self._standing.F.shape[1]
         failures = n_obj + len(standing.bands) + 1
@@ -135,11 +144,19 @@ class Fitter:
         wanted = [(k, y, ANYWHERE) for k, y in enumerate(objectives)]
         for k, y, band in _constraints(standing, self._rows, self._importance):
             wanted.append((n_obj + k, y, band))
+        plateaus = np.array([_plateau(y) for _, y, _ in wanted[:n_obj]])
+        failed = standing.failed[self._rows]
+        if shun_plateaus and plateaus.any():
+            wanted.append((failures, (failed | plateaus.any(axis=0)) - PLATEAU_CHANCE, BELOW_ZERO))
+        elif failed.any():
+            wanted.append((failures, failed - FAILURE_CHANCE, BELOW_ZERO))
         found = []
         for k, y, band in wanted:
             if k >= n_obj and np.isfinite(y).sum() < FEWEST_KNOWN:
                 continue
-            zero = standing.zeros[k] if k < n_obj else None if k == failures else 0.0
+            zero: float | None = standing.zeros[k] if k < n_obj else 0.0
+            if k == failures or (k < n_obj and plateaus[k].any()):
+                zero = None  # a warp would fit the ties, and lose the rest
             record = None if history is None else history[k]
             fit = Fit(self._sample(k, y), self._prior, zero, self._start(record, n_added), spare)
             if record is not None:
