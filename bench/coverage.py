@@ -65,7 +65,9 @@ def coverage(case: Case, size: int, seed: int, searched: bool) -> float:
     optimizer = moeadx.Optimizer(case.variables, **stated, noisy=case.noise > 0, rng=seed)
 
     def measured(designs: list[Design]) -> list[dict[str, float]]:
-        costs = [np.hstack([v for v in d.values() if not isinstance(v, str)]).sum() for d in designs]
+        costs = [
+            np.hstack([v for v in d.values() if not isinstance(v, str)]).sum() for d in designs
+        ]
         values = [case.truth(d) + case.noise * rng.normal() for d in designs]
         return [{"y": y, "cost": cost} for y, cost in zip(values, costs, strict=True)]
 

@@ -22,8 +22,7 @@ from bench.report import geometric_mean, run_sections, table
 
 ROOT = Path(__file__).parents[1]
 RUNS = ROOT / "bench/results/quality"
-BUDGETS = (50, 100, 300, 1000, 3000, 10_000)
-SEEDS = (1,)  # each takes about twenty minutes, most of it Optuna's
+BUDGETS = (30, 50, 100, 300, 1000, 3000, 10_000)
 FLOOR = 0.001  # added to each shortfall, so that no one problem rules a geometric mean
 FAILED = 1e30  # what the peers get for a value that is not finite
 
@@ -144,14 +143,53 @@ def run_optuna(sampler: str, case: Case, budget: int, seed: int) -> None:
     )
 
 
+def run_botorch(case: Case, budget: int, seed: int) -> None:
+    """qLogNEHVI, one design at a time, with the settings of BoTorch's multi-objective tutorials."""
+    import torch
+    from botorch.acquisition.multi_objective import logei, objective
+    from botorch.fit import fit_gpytorch_mll
+    from botorch.models import ModelListGP, SingleTaskGP
+    from botorch.optim import optimize_acqf
+    from botorch.utils.multi_objective.hypervolume import infer_reference_point
+    from gpytorch.mlls import SumMarginalLogLikelihood
+
+    def gains(U: torch.Tensor) -> torch.Tensor:  # BoTorch maximises; constraints keep their sign
+        F, G = np.hsplit(case.fun(low + (high - low) * U.numpy()), [case.n_obj])
+        return torch.tensor(np.hstack([-F, G]))
+
+    torch.manual_seed(seed)
+    (low, high), n_var, n_obj = case.bounds.T, len(case.bounds), case.n_obj
+    U = torch.quasirandom.SobolEngine(n_var, True, seed).draw(2 * n_var + 2, dtype=torch.double)
+    Y, cube = gains(U), torch.tensor([[0.0] * n_var, [1.0] * n_var], dtype=torch.double)
+    while len(U) < budget:
+        known = Y[Y.abs().max(dim=1).values < 1e12]
+        worst = torch.cat([known[:, :n_obj].amin(dim=0), known[:, n_obj:].amax(dim=0)])
+        values = torch.where(Y.abs() < 1e12, Y, worst)  # left out, a failure would be tried again
+        model = ModelListGP(*(SingleTaskGP(U, y[:, None]) for y in values.T))
+        fit_gpytorch_mll(SumMarginalLogLikelihood(model.likelihood, model))
+        feasible = values[(values[:, n_obj:] <= 0).all(dim=1)]
+        best = -front_of(-(feasible if len(feasible) else values)[:, :n_obj].numpy())
+        acquisition = logei.qLogNoisyExpectedHypervolumeImprovement(
+            model,
+            infer_reference_point(torch.tensor(best)),
+            U,
+            objective=objective.IdentityMCMultiOutputObjective(list(range(n_obj))),
+            constraints=[lambda Z, k=k: Z[..., k] for k in range(n_obj, Y.shape[1])] or None,
+            prune_baseline=True,
+        )
+        new = optimize_acqf(acquisition, cube, 1, 10, 512, {"maxiter": 200})[0].detach()
+        U, Y = torch.cat([U, new]), torch.cat([Y, gains(new)])
+
+
 class Solver(NamedTuple):
     run: Callable[[Case, int, int], None]
     budgets: tuple[int, ...]  # of its runs; a smaller budget is read from the start of the next
+    seeds: tuple[int, ...] = (1, 2, 3)
 
 
 NO_MODELS = moeadx.algorithms.auto(surrogate=None)
 OURS = {
-    "moeadx": Solver(run_moeadx, (300, 3000, 10_000)),
+    "moeadx": Solver(run_moeadx, (50, 300, 3000, 10_000)),
     "moeadx without models": Solver(partial(run_moeadx, algorithm=NO_MODELS), (3000, 10_000)),
 }
 PEERS = {
@@ -159,9 +197,10 @@ PEERS = {
     "pymoo NSGA-II, 100": Solver(partial(run_nsga2, 100), (10_000,)),
     "pygmo MOEA/D, 40": Solver(run_pygmo, (10_000,)),
     "Optuna TPE": Solver(partial(run_optuna, "TPESampler"), (300,)),
-    "Optuna GP": Solver(partial(run_optuna, "GPSampler"), (50,)),
+    "Optuna GP": Solver(partial(run_optuna, "GPSampler"), (50,), (1,)),  # minutes for each run
+    "BoTorch qLogNEHVI": Solver(run_botorch, (50,), (1,)),
 }
-LONG_RUN = Solver(run_long, (100_000,))
+LONG_RUN = Solver(run_long, (100_000,), (1,))
 SOLVERS = OURS | PEERS
 
 
@@ -190,10 +229,12 @@ def path_of(solver: str, problem: str, budget: int, seed: int) -> Path:
 def make_runs(solvers: dict[str, Solver], again: bool) -> None:
     warnings.simplefilter("ignore")
     for name, solver in solvers.items():
-        solver.run(CASES["Kursawe"](), 12 if "Optuna" in name else 80, 0)  # imports are not timed
+        solver.run(
+            CASES["Kursawe"](), 12 if min(solver.budgets) <= 300 else 80, 0
+        )  # imports are not timed
         for problem, make in CASES.items():
             for budget in solver.budgets:
-                for seed in SEEDS:
+                for seed in solver.seeds:
                     path = path_of(name, problem, budget, seed)
                     if again or not path.exists():
                         path.parent.mkdir(parents=True, exist_ok=True)
@@ -227,7 +268,7 @@ def best_known(problem: str) -> tuple[np.ndarray, np.ndarray, float]:
 
 def runs(solver: str, problem: str, budget: int) -> list[Any]:
     length = min(b for b in SOLVERS[solver].budgets if b >= budget)
-    return [np.load(path_of(solver, problem, length, seed)) for seed in SEEDS]
+    return [np.load(path_of(solver, problem, length, seed)) for seed in SOLVERS[solver].seeds]
 
 
 @cache
@@ -257,7 +298,7 @@ def draw(curves: dict[str, list[float]]) -> None:
 
     figure = Figure(figsize=(7.5, 4.2), layout="constrained")
     axes = figure.subplots()
-    for (name, curve), marker in zip(curves.items(), "oos^vDP", strict=True):
+    for (name, curve), marker in zip(curves.items(), "oos^vDPX", strict=True):
         style: dict[str, Any] = {"linewidth": 1.2}
         if name in OURS:
             style = {"color": "black", **({"linewidth": 2.5} if name == "moeadx" else {"ls": ":"})}
@@ -284,6 +325,9 @@ def report() -> None:
     ratios["Geometric mean"] = [geometric_mean(c) for c in zip(*ratios.values(), strict=True)]
     table(["Over the best peer's", *header], [[name, *row] for name, row in ratios.items()])
     timed = [
+        ("moeadx", 50),
+        ("Optuna GP", 50),
+        ("BoTorch qLogNEHVI", 50),
         ("moeadx", 300),
         ("Optuna TPE", 300),
         ("moeadx", 10_000),

@@ -24,7 +24,7 @@ VARIANCES = {
     "smooth": (1.0, 2.0),
     "rough": (0.01, 2.5),
     "effects": (1.0, 1.5),
-    "linear": (0.3, 2.5),
+    "linear": (1.0, 1.5),
     "squares": (0.2, 2.5),
     "products": (0.05, 2.5),
     "bowl": (0.1, 2.5),

@@ -103,5 +103,6 @@ def warn_of_outside(what: str, count: int, details: str = "") -> None:
     if count:
         checks.warn(
             f"{what} has {count:,} row{'s' * (count > 1)} outside the variables' bounds, which the "
-            f"front leaves out; the models still learn from {'them' if count > 1 else 'it'}{details}"
+            f"front leaves out; the models still learn from {'them' if count > 1 else 'it'}"
+            + details
         )

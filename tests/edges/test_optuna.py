@@ -94,8 +94,8 @@ def test_parameters_on_one_branch_are_searched():
         return x, 1 - x**0.5 + distance
 
     # The true front's hypervolume, up to (1.1, 1.1), is 0.21 + 2 / 3.
-    share = moeadx.indicators.hypervolume(front(run(branched, 600)), 1.1) / (0.21 + 2 / 3)
-    assert share > 0.9
+    fronts = [front(run(branched, 600, sampler(rng=seed))) for seed in range(3)]
+    assert np.median([moeadx.indicators.hypervolume(F, 1.1) for F in fronts]) > 0.9 * (0.21 + 2 / 3)
 
 
 def test_a_choice_with_parameters_on_every_branch_is_steered():

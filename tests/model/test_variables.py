@@ -123,7 +123,12 @@ def test_log_scales_give_each_decade_its_share():
 def test_the_order_of_options_does_not_steer_the_search():
     """With the best option held fixed, children try the far ones as often as the near ones."""
     fun = recording(lambda d: np.add(two_bowls(d["x"]), 10.0 * (d["k"] != 0)))
-    solve(fun, {"k": Choice(range(9), ordered=False), "x": Real(-2, 2, size=2)}, algorithm="de", max_evals=3000)
+    solve(
+        fun,
+        {"k": Choice(range(9), ordered=False), "x": Real(-2, 2, size=2)},
+        algorithm="de",
+        max_evals=3000,
+    )
     counts = np.bincount([d["k"] for d in fun.calls[600:]])
     assert counts[0] > 800 and counts[1:].min() > 0.6 * counts[1:].max()
 

@@ -186,7 +186,8 @@ def test_the_front_is_larger_than_a_small_population_unless_that_is_given():
 def test_a_run_resumes_bit_for_bit_in_every_phase_of_a_descent(batch_size, tmp_path):
     problem, phases = get("UF2", n_var=6), set()
     unbroken, resumed = (
-        moeadx.Optimizer(problem.bounds, n_obj=2, pop_size=12, algorithm=WITHOUT_MODELS, rng=1) for _ in range(2)
+        moeadx.Optimizer(problem.bounds, n_obj=2, pop_size=12, algorithm=WITHOUT_MODELS, rng=1)
+        for _ in range(2)
     )
     while unbroken.nfev < 140:
         batches = [one.ask(batch_size) for one in (unbroken, resumed)]

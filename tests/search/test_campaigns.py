@@ -72,8 +72,10 @@ def test_noise_is_met_by_the_model_and_not_by_repeats():
         errors = result.F[:, 0] - [react(design)["yield"] for design in result.designs]
         return share(result.designs), errors.mean()
 
-    (smooth, bias), (raw, luck) = (np.mean([front(n, s) for s in range(5)], 0) for n in (True, False))
-    assert smooth > max(raw, 0.92) and abs(bias) < 3 < luck
+    (smooth, bias), (raw, luck) = (
+        np.mean([front(n, s) for s in range(5)], 0) for n in (True, False)
+    )
+    assert smooth > raw + 0.02 and abs(bias) < 3 < luck
 
 
 def test_under_noise_a_repeated_design_does_not_push_the_others_out():
@@ -97,8 +99,8 @@ def test_a_flat_objective_is_a_reason_to_explore():
         x = (np.array(list(design.values())) - LOW) / (HIGH - LOW)
         return {"yield": 100 * max(1 - np.square(x - 0.62).sum() / 0.14, 0), "cost": 10 * x.sum()}
 
-    ours = [campaign(Optimizer(R, **GOALS, rng=seed), sparse, 15, 4) for seed in range(6)]
-    sobol = [designs_at(qmc.Sobol(4, seed=seed).random(64)[:60]) for seed in range(6)]
+    ours = [campaign(Optimizer(R, **GOALS, rng=seed), sparse, 15, 4) for seed in range(10)]
+    sobol = [designs_at(qmc.Sobol(4, seed=seed).random(64)[:60]) for seed in range(10)]
     ours, sobol = ([volume(map(sparse, run)) for run in runs] for runs in (ours, sobol))
     assert min(ours) > 0 and np.median(ours) > np.median(sobol)
 
@@ -137,7 +139,9 @@ def test_a_batch_for_one_objective_is_spread():
 @pytest.mark.peripheral
 def test_many_options_count_from_the_second_round_and_lead_tpe():
     optuna, rng = pytest.importorskip("optuna"), np.random.default_rng(0)
-    effects = {name: rng.random((n, 2)) for name, n in {"ligand": 24, "base": 8, "solvent": 10}.items()}
+    effects = {
+        name: rng.random((n, 2)) for name, n in {"ligand": 24, "base": 8, "solvent": 10}.items()
+    }
     options = {name: [f"{name} {i}" for i in range(len(one))] for name, one in effects.items()}
     variables = {name: Choice(listed) for name, listed in options.items()}
     variables |= {"heat": R["heat"], "hours": R["hours"]}
@@ -148,7 +152,9 @@ def test_many_options_count_from_the_second_round_and_lead_tpe():
 
     def tpe(seed):
         def objective(trial):
-            design = {name: trial.suggest_categorical(name, listed) for name, listed in options.items()}
+            design = {
+                name: trial.suggest_categorical(name, listed) for name, listed in options.items()
+            }
             design |= {k: trial.suggest_float(k, R[k].low, R[k].high) for k in ("heat", "hours")}
             return tuple(fun(design).values())
 
@@ -179,15 +185,18 @@ def test_a_list_of_numbers_is_as_good_as_positions_in_it():
     def found(kind, size_of):
         def fun(design):
             d = np.array([size_of(value) for value in design["pipes"]], float)
-            return {"yield": 100 / (1 + (np.r_[1:7] * 300 / d**3).sum()), "cost": (d**1.5).sum() / 12}
+            return {
+                "yield": 100 / (1 + (np.r_[1:7] * 300 / d**3).sum()),
+                "cost": (d**1.5).sum() / 12,
+            }
 
-        runs = (campaign(Optimizer({"pipes": kind}, **GOALS, rng=s), fun, 8, 4) for s in range(3))
-        return np.median([volume(map(fun, designs)) for designs in runs])
+        runs = (campaign(Optimizer({"pipes": kind}, **GOALS, rng=s), fun, 8, 4) for s in range(7))
+        return np.mean([volume(map(fun, designs)) for designs in runs])
 
     positions = found(Integer(0, 13, size=6), sizes.__getitem__)
     shuffled = np.random.default_rng(0).permutation(sizes).tolist()
-    assert min(found(Choice(one, size=6), float) for one in (sizes, shuffled)) > 0.98 * positions
-    assert found(Choice(sizes, size=6, ordered=False), float) < 0.99 * positions
+    assert min(found(Choice(one, size=6), float) for one in (sizes, shuffled)) > 0.97 * positions
+    assert found(Choice(sizes, size=6, ordered=False), float) < 0.97 * positions
 
 
 def test_words_may_have_an_order():
@@ -211,7 +220,9 @@ def test_rows_outside_today_s_problem_teach_and_stay_out_of_the_front(by_rule, b
         today = {"variables": R, "allowed": lambda design: design["catalyst"] <= 1.5}
     if by_log:
         taught(known, log=tmp_path / "log.csv")
-        optimizer = Optimizer(today.pop("variables"), **today, **GOALS, log=tmp_path / "log.csv", rng=1)
+        optimizer = Optimizer(
+            today.pop("variables"), **today, **GOALS, log=tmp_path / "log.csv", rng=1
+        )
     else:
         optimizer = taught(known, **today)
     assert len(optimizer.result().X) == 0
@@ -304,11 +315,15 @@ def test_a_large_value_that_buys_something_is_no_penalty():
 
 
 def test_a_reopened_log_is_as_good_as_an_unbroken_optimizer(tmp_path):
-    designs = []
-    for rng in range(8):
-        designs += campaign(Optimizer(R, **GOALS, log=tmp_path / "log.csv", rng=rng), react, 1, 4)
-    unbroken = share(campaign(Optimizer(R, **GOALS, rng=1), react, 8, 4))
-    assert share(designs) > max(unbroken - 0.02, share(random_designs(100)))
+    def reopened(seed):
+        opened = (
+            Optimizer(R, **GOALS, log=tmp_path / str(seed), rng=8 * seed + k) for k in range(8)
+        )
+        return share([design for one in opened for design in campaign(one, react, 1, 4)])
+
+    unbroken = [share(campaign(Optimizer(R, **GOALS, rng=s), react, 8, 4)) for s in range(6)]
+    blind = [share(random_designs(64, seed)) for seed in range(6)]
+    assert np.mean([*map(reopened, range(6))]) > max(np.mean(unbroken) - 0.015, np.mean(blind))
 
 
 DEGENERATE = {

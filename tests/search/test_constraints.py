@@ -66,10 +66,12 @@ def test_an_infeasible_band_is_crossed():
 
     def reached(relaxation):
         options = {"algorithm": WITHOUT_MODELS.replace(relaxation=relaxation), "max_evals": 6000}
-        runs = (solve(fun, [(0, 1)] + [(-2, 2)] * 12, n_ineq=1, rng=s, **options) for s in range(5))
+        runs = (
+            solve(fun, [(0, 1)] + [(-2, 2)] * 12, n_ineq=1, rng=s, **options) for s in range(10)
+        )
         return sum(run.F.sum(axis=1).max() < 1.1 for run in runs)
 
-    assert reached(0) <= 1 and reached(WITHOUT_MODELS.relaxation) >= 4
+    assert reached(0) <= 3 and reached(WITHOUT_MODELS.relaxation) >= 9
 
 
 def test_scipy_constraints_equal_returned_ones():

@@ -87,7 +87,7 @@ def test_every_algorithm_keeps_them(algorithm):
 
 def test_a_long_sparse_chain():
     steps = sparse.diags([-1.0, 1.0], [0, 1], shape=(199, 200))
-    X = asked([(-1, 1)] * 200, LinearConstraint(steps, 0, np.inf), 60)
+    X = asked([(-1, 1)] * 200, LinearConstraint(steps, 0, np.inf), 60, **quick(True))
     assert np.diff(X).min() >= -1e-12 and np.ptp(X, axis=0).min() > 0
 
 
@@ -124,7 +124,12 @@ WHOLE = {
 @pytest.mark.parametrize("name", WHOLE)
 def test_whole_numbers(name):
     most, A, low, high = WHOLE[name]
-    X = asked([(0, most)] * A.shape[1], LinearConstraint(A, low, high), integrality=True, **quick(name != "knapsack"))
+    X = asked(
+        [(0, most)] * A.shape[1],
+        LinearConstraint(A, low, high),
+        integrality=True,
+        **quick(name != "knapsack"),
+    )
     assert_kept(X, A, low, high)
     assert (X % 1 == 0).all() and len(np.unique(X, axis=0)) == 300
 

@@ -36,13 +36,20 @@ def solve(fun, bounds=BOUNDS, **options):
 
 def test_the_reported_values_are_nearly_unbiased_means():
     fun = Noisy()
-    result = solve(fun, max_evals=5000, algorithm="auto")
+    result = solve(fun, max_evals=8000, algorithm="auto")
     fun.assert_means(result.X, result.F, least=16)
     true, t = two_bowls_rows(result.X), np.linspace(0, 1, 1000)
     ours, best = (
         moeadx.indicators.hypervolume(F, [1.1, 1.1]) for F in (true, np.c_[t**2, (1 - t) ** 2])
     )
     assert abs((true - result.F).mean()) < 0.04 and ours > 0.95 * best
+
+
+def test_in_a_shorter_run_the_models_know_the_front_better_than_the_repeats():
+    result, t = solve(Noisy(), max_evals=2000, algorithm="auto"), np.linspace(0, 1, 1000)
+    true, best = two_bowls_rows(result.X), np.c_[t**2, (1 - t) ** 2]
+    ours, best = (moeadx.indicators.hypervolume(F, [1.1, 1.1]) for F in (true, best))
+    assert abs(true - result.F).mean() < 0.02 and ours > 0.985 * best
 
 
 def test_constraints_are_means_too_and_side_data_stays():

@@ -54,11 +54,11 @@ def read(given: Any, options: Sequence[Any]) -> Floats:
         numbers = checks.floats(f"descriptors[{option!r}]", row)
         if not 0 < numbers.size == np.size(rows[0]) or not (abs(numbers) <= LARGEST_BOUND).all():
             raise ValueError(
-                f"descriptors[{option!r}] must be {max(np.size(rows[0]), 1)} finite numbers, as many "
-                f"as the first option has; got {checks.shown(row)}"
+                f"descriptors[{option!r}] must be {max(np.size(rows[0]), 1)} finite numbers, as "
+                f"many as the first option has; got {checks.shown(row)}"
             )
     raise ValueError(
-        f"descriptors must be a table of at most {MOST_NUMBERS:,} numbers, got {checks.shown(given)}"
+        f"descriptors must hold at most {MOST_NUMBERS:,} numbers, got {checks.shown(given)}"
     )
 
 

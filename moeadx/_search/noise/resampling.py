@@ -29,6 +29,8 @@ LEAST_WEIGHT = 1e-4
 MOST_RUNGS = 20
 # Models learn more from a new design than from a repeat, until the designs are this many.
 LEFT_TO_MODELS = 500
+# Their estimates beat a design's own mean, until their memory has kept the luckiest of this many.
+SMOOTHED_UNTIL = 5000
 FEW_REPEATS = 0.2  # as a share of the evaluations: too few to judge the designs by
 
 
@@ -78,6 +80,8 @@ class Resampling:
         """Whether they know the front better than the repeats do."""
         counts = self.samples.counts
         if counts.sum() <= LEFT_TO_MODELS and not self._wanted.any():
+            return True
+        if 0 < self._wait < self._reviewed_at[0] <= SMOOTHED_UNTIL:
             return True
         return bool(np.count_nonzero(counts) > (1 - FEW_REPEATS) * counts.sum())
 

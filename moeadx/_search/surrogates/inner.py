@@ -31,8 +31,8 @@ ALGORITHM = Algorithm(
 POPULATIONS = 24, 36  # with two objectives, and with more
 HORIZON = 5000  # above any search's effort, so that the table of repeats keeps its size
 RECENT = 10  # known designs among which a search under `allowed` looks for a valid base
-# Effort is divided by the first where each design calls the user's code, or is projected onto linear
-# constraints with more coefficients than the second.
+# Effort is divided by the first where each design calls the user's code, or is projected onto
+# linear constraints with more coefficients than the second.
 RULE_COST, FEW_COEFFICIENTS = 4, 60
 
 

@@ -45,11 +45,12 @@ BATCH_GAP, WIDEST_BATCH_GAP, FEW_DESIGNS = 0.011, 0.03, 60
 FEW_CENTRES, MANY_CENTRES = 16, 48  # members of the front: for trust regions; to find a stretch
 STRETCH_SHARES = 0.1, 0.5  # of the front, that one local model serves
 END_OF_FRONT = 0.3  # the chance that local models are fitted there
-OFF_PLATEAUS = 0.7  # the share of the fits that keep off them; the front may have an end there
+OFF_PLATEAUS = 0.85  # the share of the fits that keep off them; the front may have an end there
 FINALISTS, RECENT = 150, 50  # of a search, and more for each design that is wanted
 # Without a limit, the reference point lies near the front to fill it, or far to extend it: at the
 # worst known value, but within these numbers of spans beyond the front.
-REACHES, FURTHEST_LIMIT = ((0.1, 0.1), (3.0, 10.0), (3.0, 10.0)), 30.0
+REACHES, FURTHEST_LIMIT = ((0.1, 0.1), (3.0, 10.0)), 30.0
+FAR_CHANCES = 0.4, 0.7  # while the designs are few, and after
 MOST_FOR_BOXES, RAYS = 4, 512  # objectives; and directions for more
 DRAWS = 8  # of the true values, under noise; each has a front of its own
 MOST_BELIEVED = 96  # designs that lower the variances; others only join the front
@@ -152,7 +153,8 @@ class Round:
         if self._state.noisy or self._inner.is_held:
             nadir = np.mean([F.max(axis=0, initial=1.0) for F in fronts], axis=0)
         worst = np.fmax(np.fmax.reduce(self._standing.F) - nadir, 0)
-        reach = np.clip(worst, *REACHES[rng.integers(len(REACHES))])
+        is_far = rng.random() < FAR_CHANCES[len(self._X) > FEW_DESIGNS]
+        reach = np.clip(worst, *REACHES[is_far])
         reference = np.where(
             ceilings < np.inf,
             np.minimum(ceilings, nadir + FURTHEST_LIMIT),
