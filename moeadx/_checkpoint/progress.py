@@ -1,6 +1,7 @@
 """In a checkpoint's notes: how much of the log it has seen, and values that wait for their turn."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,8 +14,16 @@ from moeadx._search.search import Search
 from . import side_data
 from .designs import expect_rows
 
-Seen = tuple[int, int]  # a number of rows, and a checksum of their designs
 Waiting = tuple[Floats, Outcome | Failure]
+
+
+class Seen(NamedTuple):
+    """The log's first rows, and a checksum of them. Release 0.2.0 had another."""
+
+    n_rows: int
+    digest: int | None
+    is_all: bool = False  # the search knows of no other evaluations
+    released_digest: int = 0
 
 
 def write(search: Search, seen: Seen, waiting: Iterable[Waiting]) -> None:
@@ -28,17 +37,25 @@ def write(search: Search, seen: Seen, waiting: Iterable[Waiting]) -> None:
             side_data.encode(values.data),
         ]
         rows.append([x.tolist(), reason, parts])
-    search.notes |= {"log": list(seen), "finished": rows}
+    search.notes |= {"log": [seen.n_rows, seen.released_digest], "finished": rows}
+    search.notes |= {"log_digest": seen.digest, "log_is_all": seen.is_all}
 
 
 def read(search: Search) -> tuple[Seen, list[Waiting]]:
     notes = search.notes
     for count in notes.get("failures", {}).values():
         checks.integer("a count of failures", count, 0, checks.MAX_EVALS)
-    rows, checksum = (
+    return read_seen(search), [_waiting(search, *row) for row in notes.get("finished", ())]
+
+
+def read_seen(search: Search) -> Seen:
+    notes = search.notes
+    count, released = (
         checks.integer("log", n, 0, checks.MAX_EVALS) for n in notes.get("log", (0, 0))
     )
-    return (rows, checksum), [_waiting(search, *row) for row in notes.get("finished", ())]
+    if (digest := notes.get("log_digest")) is not None:
+        digest = checks.integer("log_digest", digest, 0, 2**32)
+    return Seen(count, digest, bool(notes.get("log_is_all", search.nfev <= count)), released)
 
 
 def _waiting(search: Search, x: object, reason: object, parts: list[object] | None) -> Waiting:

@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import moeadx
+from moeadx._common.locks import InUse
 
 from . import report, solve, study, suggest
 from .program import ProgramError
@@ -55,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     # A leading space keeps argparse from taking bounds such as -2:2 for an option.
     words = sys.argv[1:] if argv is None else argv
     options = parser.parse_args([f" {w}" if re.match(r"-[\d.].*[:,]", w) else w for w in words])
-    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors != "backslashreplace":
         sys.stdout.reconfigure(errors="backslashreplace")  # a name must not cost the front's file
     try:
         with _plain_warnings():
@@ -66,7 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ProgramError as error:
         print(f"moeadx: error: {error}", file=sys.stderr)
         return 1
-    except (ValueError, TypeError, OSError, ImportError) as error:
+    except (ValueError, TypeError, OSError, ImportError, InUse) as error:
         if _is_from_model(error):
             raise  # its traceback is what helps
         print(f"moeadx: error: {error}", file=sys.stderr)

@@ -8,8 +8,12 @@ from pathlib import Path
 from typing import Any
 
 import moeadx
+from moeadx._common import checks
 from moeadx._common.extras import require
-from moeadx._common.files import file_path
+from moeadx._common.files import file_path, try_writing, unused_name
+from moeadx._sheets import writing
+from moeadx._sheets.sheet import Sheet
+from moeadx._sheets.workbook import is_workbook
 
 
 def count(text: str) -> int | float:
@@ -79,8 +83,36 @@ def distinct_paths(given: Mapping[str, str | None]) -> dict[str, Path]:
     return paths
 
 
+def try_outputs(paths: Mapping[str, Path], table: Path | None) -> None:
+    """Before the run, so that a file which cannot be written costs no evaluations."""
+    for name, path in paths.items():
+        try_writing(name, path)
+    if table is not None:
+        writing.try_table(table)
+
+
+def _is_log(path: Path) -> bool:
+    """A front has no column of errors."""
+    try:
+        return Sheet(path, "--output", ["error"]).place("error") is not None
+    except ValueError:
+        return False
+
+
 def write_front(result: moeadx.Result, path: Path) -> None:
-    result.to_csv(path)
+    try:
+        if (
+            path.is_file()
+            and not is_workbook(path)
+            and _is_log(path)
+            and not any("error" in one for one in result.outputs)
+        ):
+            path.rename(kept := unused_name(path, "old"))
+            print(f"{path} was a log, and is kept as {kept}")
+        result.to_csv(path)
+    except (PermissionError, ValueError) as error:  # it was opened or changed during the run
+        checks.warn(f"{path} cannot be written: {error}")
+        result.to_csv(path := unused_name(path, "spare"))
     print(f"Front written to {path}")
 
 

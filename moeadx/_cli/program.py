@@ -5,10 +5,9 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 
@@ -16,6 +15,7 @@ import numpy as np
 
 from moeadx._common import checks
 from moeadx._common.processes import Child, ending
+from moeadx._common.text import decoded
 from moeadx._model.outputs import Outputs
 from moeadx._model.variables import Variables
 
@@ -121,7 +121,9 @@ class Program:
             stdin.seek(0)
             try:
                 self._run(self.arguments(plain), folder or self._home, stdin, stdout, stderr)
-                outputs = read_outputs(_end_of(stdout, MAX_STDOUT), self._outputs)
+                outputs = read_outputs(
+                    _end_of(stdout, MAX_STDOUT, self._outputs.measured), self._outputs
+                )
             except (ValueError, OSError) as error:
                 place = f"in {folder}" if folder else ""
                 lines = [str(error), place, _end_of(stderr, MAX_STDERR).strip()]
@@ -141,11 +143,11 @@ class Program:
         with Child(words, cwd=folder, stdin=stdin, stdout=stdout, stderr=stderr) as child:
             self._running.add(child)
             try:
-                code = child.process.wait(0 if self._is_stopped else self._timeout)
-            except subprocess.TimeoutExpired:
-                raise ValueError(f"timed out after {self._timeout or 0:g} s") from None
+                code = child.wait(0 if self._is_stopped else self._timeout)
             finally:
                 self._running.discard(child)
+        if code is None:
+            raise ValueError(f"timed out after {self._timeout or 0:g} s")
         if code:
             raise ValueError(f"the program ended with {ending(code)}")
 
@@ -153,13 +155,18 @@ class Program:
         """Ends the calls that other threads wait for."""
         self._is_stopped = True
         for child in list(self._running):
-            child.process.kill()
+            child.kill()
 
 
 def _find(program: str, home: Path) -> str:
     """On the PATH or beside the problem file. Where no `python` is on the PATH, ours will do."""
     is_bare = os.path.basename(program) == program
-    found = (is_bare and shutil.which(program)) or shutil.which(str(home / program))
+    found = shutil.which(program) if is_bare else None
+    if found and program in ("python", "python3") and "WindowsApps" in found:
+        found = None  # it only opens the Store
+    endings = os.environ.get("PATHEXT", "").split(os.pathsep) if sys.platform == "win32" else []
+    for suffix in ["", *endings]:
+        found = found or shutil.which(f"{home / program}{suffix}")
     if not found and program in ("python", "python3"):
         found = sys.executable
     if found:
@@ -176,6 +183,8 @@ def _text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value)
 
 
-def _end_of(file: IO[bytes], size: int) -> str:
-    file.seek(max(file.seek(0, os.SEEK_END) - size, 0))
-    return _COLOURS.sub("", file.read(size).decode("utf-8-sig", "replace"))
+def _end_of(file: IO[bytes], size: int, words: Collection[str] = ()) -> str:
+    """Where `words` are looked for, half a line could be misread, and is left out."""
+    start = file.seek(max(file.seek(0, os.SEEK_END) - size, 0))
+    text = _COLOURS.sub("", decoded(file.read(size), words))
+    return text.partition("\n")[2] if start and words else text

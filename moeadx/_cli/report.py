@@ -5,6 +5,7 @@ import dataclasses
 
 import moeadx
 from moeadx._common.extras import require
+from moeadx._sheets.workbook import SUFFIXES
 
 from . import common, problem_file
 
@@ -12,9 +13,13 @@ from . import common, problem_file
 def add_to(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("problem", help="a problem file, such as problem.toml")
-    add("log", help="a CSV file of evaluated designs")
+    add("log", help="a CSV file or workbook of evaluated designs")
     add(
-        "-o", "--output", default="report.html", metavar="FILE", help="or .csv, for the front alone"
+        "-o",
+        "--output",
+        default="report.html",
+        metavar="FILE",
+        help="or .csv or .xlsx, for the front alone",
     )
     parser.set_defaults(run=run)
 
@@ -24,8 +29,9 @@ def run(options: argparse.Namespace) -> int:
         {"the problem": options.problem, "the log": options.log, "--output": options.output}
     )
     log, output = paths["the log"], paths["--output"]
-    if not (is_table := output.suffix.lower() == ".csv"):
+    if not (is_table := output.suffix.lower() in (".csv", *SUFFIXES)):
         require("plotly", "report", "moeadx report")
+    common.try_outputs({"--output": output}, output if is_table else None)
     problem = problem_file.read(paths["the problem"])
     if not log.exists():
         raise ValueError(f"the log {log} does not exist")

@@ -40,7 +40,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="processes; -1 for all cores")
     add("--asynchronous", action="store_true", help="workers never wait, but runs do not repeat")
     add("--on-error", choices=["raise", "skip"], help="default: skip for a program, else raise")
-    add("--log", metavar="FILE", help="a CSV file of every evaluation; resumed from")
+    add("--log", metavar="FILE", help="a CSV file or workbook of every evaluation; resumed from")
     add("--checkpoint", metavar="FILE", help="saved as the run goes, and resumed from")
     add("-o", "--output", default="front.csv", metavar="FILE", help="default: front.csv")
     add("--report", metavar="FILE", help="a web page on which to explore the front")
@@ -147,6 +147,8 @@ def run(options: argparse.Namespace) -> int:
     if options.report is not None:
         require("plotly", "report", "--report")
     algorithm = common.algorithm(options.algorithm)
+    written = "--output", "--report", "--plot"
+    common.try_outputs({name: paths[name] for name in written if name in paths}, output)
     with ExitStack() as stack:
         problem = _outside_program(options, stack) if is_file else _python_problem(options)
         start = time.perf_counter()

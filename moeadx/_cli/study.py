@@ -4,7 +4,7 @@ import argparse
 
 import moeadx
 from moeadx._common import checks
-from moeadx._common.files import file_path
+from moeadx._common.files import file_path, try_writing
 from moeadx.study._file import INDICATORS
 
 from . import common
@@ -31,6 +31,10 @@ def _expand(word: str) -> list[str]:
 def run(options: argparse.Namespace) -> int:
     output, picture = file_path("--output", options.output), common.picture_path(options.plot)
     checks.choice("the ending of --output", output.suffix, [".csv"])
+    for path in filter(
+        None, [output, output.with_suffix(".md"), output.with_suffix(".tex"), picture]
+    ):
+        try_writing("the output", path)
     names = dict.fromkeys(name.upper() for word in options.problems for name in _expand(word))
     study = moeadx.study.run(
         {word: common.algorithm(word) for word in options.algorithms},

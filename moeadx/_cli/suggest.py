@@ -3,21 +3,19 @@
 import argparse
 import math
 import sys
-from pathlib import Path
 
 import numpy as np
 
 import moeadx
 from moeadx._common import checks
-from moeadx._common.csv_cells import Dialect
-from moeadx._common.csv_writer import line_of, write_csv
 from moeadx._core import Floats
 from moeadx._model.variables import Variables
-from moeadx._run.log import Entry, Log
+from moeadx._record.log import Log
+from moeadx._record.table import Entry
 from moeadx._search.estimates import planner_of
 from moeadx._search.sizing import FIRST_DESIGNS
 
-from . import common, problem_file
+from . import common, next_sheet, problem_file
 from .rounding import RESOLUTION, rounded
 
 MAX_COUNT = 10_000
@@ -28,7 +26,10 @@ ROUNDS = 30  # of asking again for those that were repeats
 def add_to(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("problem", help="a problem file, such as problem.toml")
-    add("log", help="a CSV file of the designs so far, measured or not; it need not exist yet")
+    add(
+        "log",
+        help="a CSV file or workbook of the designs so far, measured or not; it need not exist yet",
+    )
     add("-n", "--count", type=common.count, default=1, metavar="N", help="designs (default: 1)")
     add("--max-evals", type=common.count, metavar="N", help="designs that you plan to try in all")
     add("--given", action="append", default=[], metavar="NAME=VALUE", help="set for all of them")
@@ -44,15 +45,19 @@ def run(options: argparse.Namespace) -> int:
     problem, log_path = problem_file.read(paths["the problem"]), paths["the log"]
     output = common.distinct_paths({"the problem": options.problem, "--output": options.output})
     target, log = output.get("--output"), Log(log_path, problem.settings)
-    known, unmeasured, outside = log.read()
+    contents = log.read()
+    known, waiting = contents.known, contents.unmeasured.X
     variables = problem.settings.variables
     given = _given(options.given, variables)
     is_log = target is not None and common.is_same_file(target, log_path)
-    if target and not is_log:
-        _spare_measurements(Log(target, problem.settings), known + unmeasured + outside, variables)
+    if is_log:
+        log.try_writing(may_wait=False)
+        next_sheet.warn_if_open(log_path)
+    elif target:
+        common.try_outputs({"--output": target}, target)
+        next_sheet.make_room(Log(target, problem.settings), log, contents)
 
-    waiting = _rows(unmeasured, variables)
-    planned = max(2 * (len(known) + len(waiting) + count), 100)
+    planned = max(2 * (known.size + len(waiting) + count), 100)
     algorithm = common.algorithm(options.algorithm)
     # Their probes are closer than any experiment can be, and would be forgotten by the next call.
     algorithm = algorithm.replace(newton=False, local_search=False)
@@ -71,15 +76,16 @@ def run(options: argparse.Namespace) -> int:
     )
     optimizer.ask(len(waiting))  # the search now knows that these are under way
     # A noisy design may be worth measuring again.
-    taken = _rows(unmeasured if problem.settings.noisy else known + unmeasured, variables)
+    taken = waiting if problem.settings.noisy else np.vstack([known.X, waiting])
     rows = _new_rows(optimizer, variables.held(given), given, taken, count)
 
     if is_log:
-        for x in rows:
-            log.append(x, None)
+        log.append([Entry(x, {}) for x in rows], may_wait=False)
     else:
-        _write(log, [variables.to_cells(x) for x in rows], target)
-    state = f"{len(known):,} measured, {len(waiting):,} waiting"
+        next_sheet.write(log, [variables.to_cells(x) for x in rows], target)
+    state = f"{known.size:,} measured, {len(waiting):,} waiting"
+    if n_failed := int(known.failed.sum()):
+        state += f"; {n_failed:,} of the measured failed"
     state = f"{log_path} has {state}" if log_path.exists() else f"{log_path} does not exist yet"
     where = f" {'added' if is_log else 'written'} to {target}" if target else ""
     print(f"{len(rows):,} new design{'s' * (len(rows) != 1)}{where} ({state})", file=sys.stderr)
@@ -135,10 +141,6 @@ def _with_error(mean: float, std: float) -> str:
     return f"{round(float(mean), digits) + 0.0:.6g} +/- {round(float(std), digits):.2g}"
 
 
-def _rows(entries: list[Entry], variables: Variables) -> Floats:
-    return np.array([entry.x for entry in entries]).reshape(-1, variables.count)
-
-
 def _is_among(x: Floats, rows: Floats, variables: Variables) -> bool:
     slack = np.where(variables.flags("discrete"), 0, RESOLUTION * (variables.high - variables.low))
     return bool((abs(rows - x) <= slack).all(axis=1).any())
@@ -160,33 +162,3 @@ def _new_rows(
             if not _is_among(x, taken, variables):
                 taken = np.vstack([taken, x])
     return taken[start:]
-
-
-def _spare_measurements(sheet: Log, logged: list[Entry], variables: Variables) -> None:
-    """Refuses to replace an earlier sheet that holds the only copy of a measurement."""
-    try:
-        sheet.sheet(sheet.path)
-    except ValueError:
-        return  # some other file, which the user has asked to replace
-    known, unmeasured, outside = sheet.read()
-    filled = known + [entry for entry in unmeasured + outside if entry.has_values]
-    copied = _rows([entry for entry in logged if entry.has_values], variables)
-    if not all(_is_among(entry.x, copied, variables) for entry in filled):
-        raise ValueError(
-            f"{sheet.path} holds measurements that are not in the log; copy its rows there, or "
-            "choose another --output"
-        )
-
-
-def _write(log: Log, designs: list[dict[str, object]], target: Path | None) -> None:
-    """In the log's columns and dialect, so that the rows can be pasted below its own."""
-    sheet = log.sheet(log.path)
-    header = sheet.names or log.header
-    names = {place: name for name, place in sheet.places(log.header).items()}
-    order = [names.get(place, "") for place in range(len(header))] if sheet.names else header
-    rows = [[design.get(name) for name in order] for design in designs]
-    if target is None:
-        dialect = Dialect(separator=sheet.dialect.separator, decimal=sheet.dialect.decimal)
-        print(line_of(header, dialect), *(line_of(row, dialect) for row in rows), sep="", end="")
-    else:
-        write_csv(target, header, rows, sheet.dialect)

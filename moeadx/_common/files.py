@@ -64,3 +64,31 @@ def _copy_access(source: Path, target: Path) -> None:
         with suppress(OSError):
             getattr(os, "chown", lambda *_: None)(target, -1, status.st_gid)
         target.chmod(stat.S_IMODE(status.st_mode))
+
+
+def try_writing(name: str, path: Path) -> None:
+    """Raises now if `replacing` would fail later. It changes nothing."""
+    if path.exists() and not path.is_file():
+        return
+    path = type(path)(os.path.realpath(path))
+    draft = path.with_name(f"{path.name}.partial")
+    try:
+        if path.exists():
+            open(path, "r+b").close()
+        draft.unlink(missing_ok=True)
+        open(draft, "wb").close()
+        draft.unlink()
+    except OSError as error:
+        hint = "; is it open in a spreadsheet?" * (
+            isinstance(error, PermissionError) and path.exists()
+        )
+        raise type(error)(f"{name} {path} cannot be written: {error.strerror}{hint}") from None
+
+
+def unused_name(path: Path, word: str) -> Path:
+    """Beside `path`, such as runs.old.csv or runs.old2.csv."""
+    count, found = 1, path.with_name(f"{path.stem}.{word}{path.suffix}")
+    while found.exists():
+        count += 1
+        found = path.with_name(f"{path.stem}.{word}{count}{path.suffix}")
+    return found

@@ -10,11 +10,18 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from . import checks
+
 if TYPE_CHECKING:
     from pathlib import Path
 
-_held: set[Path] = set()  # a POSIX lock does not keep out its own process
+_held: dict[Path, int | None] = {}  # with each one's descriptor
 _guard = threading.Lock()
+
+
+class InUse(RuntimeError):
+    """Another run writes the file."""
+
 
 if sys.platform == "win32":
     import msvcrt
@@ -31,8 +38,16 @@ else:
     import fcntl
 
     def _lock(descriptor: int) -> None:
-        # Unlike flock's, this lock does not live on in a forked child.
-        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        # Unlike lockf's, this lock holds when the process opens and closes the file again.
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+    def _forget() -> None:
+        """Or a forked child would keep the locks after its parent has died."""
+        for descriptor in filter(None, _held.values()):
+            os.close(descriptor)
+        _held.clear()
+
+    os.register_at_fork(after_in_child=_forget)
 
     def _release(descriptor: int, path: Path) -> None:
         if _is_at(descriptor, path):
@@ -48,20 +63,24 @@ def _is_at(descriptor: int, path: Path) -> bool:
         return False
 
 
-def _acquire(path: Path) -> int | None:
-    """None where no lock can be had, as in a read-only folder. BlockingIOError if it is taken."""
+def _acquire(path: Path) -> int:
+    """BlockingIOError if it is taken, and another OSError where no lock can be had."""
     while True:
         try:
             descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
-        except OSError:
-            return None
+        except PermissionError:
+            if not path.exists():
+                raise
+            descriptor = os.open(path, os.O_RDONLY)  # it is another user's
         try:
             _lock(descriptor)
         except OSError as error:
-            if error.errno not in (errno.EACCES, errno.EAGAIN):
-                return descriptor  # this file system has no locks
             os.close(descriptor)
-            raise BlockingIOError from None
+            if error.errno in (errno.EACCES, errno.EAGAIN):
+                raise BlockingIOError from None
+            with contextlib.suppress(OSError):
+                path.unlink()
+            raise
         if _is_at(descriptor, path):
             return descriptor
         os.close(descriptor)  # its last holder removed it just now
@@ -78,16 +97,33 @@ def sole_writer(name: str, path: Path | None) -> Iterator[None]:
         try:
             if lock in _held:
                 raise BlockingIOError
-            descriptor = _acquire(lock)
+            _held[lock] = _acquire(lock)
         except BlockingIOError:
-            raise RuntimeError(
+            raise InUse(
                 f"the {name} {path} is in use by another run; wait for that, or name another file"
             ) from None
-        _held.add(lock)
+        except OSError as error:
+            checks.warn(
+                f"the {name} {path} cannot be locked ({error.strerror}), so nothing keeps a second "
+                "run from writing it"
+            )
+            _held[lock] = None
     try:
         yield
     finally:
         with _guard:
-            _held.discard(lock)
-            if descriptor is not None:
+            if (descriptor := _held.pop(lock, None)) is not None:
                 _release(descriptor, lock)
+
+
+def warn_if_in_use(name: str, path: Path) -> None:
+    """For a writer that only adds rows, and has no end at which to give up a lock."""
+    if path.with_name(f"{path.name}.lock").exists():
+        try:
+            with sole_writer(name, path):
+                pass
+        except InUse:
+            checks.warn(
+                f"the {name} {path} is in use by another run, which will not see new rows until it "
+                "starts again"
+            )

@@ -24,6 +24,10 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE = 2**20  # bytes by which a code page is judged
 
 
+class TooLarge(ValueError):
+    """A file is beyond a stated limit."""
+
+
 class Encoding(NamedTuple):
     name: str = "utf-8"
     mark: bytes = b""
@@ -46,15 +50,19 @@ def read_text(path: Path, what: str, limit: int, words: Collection[str] = ()) ->
     if not stat.S_ISREG(status.st_mode):
         raise ValueError(f"{what} must be an ordinary file")
     if status.st_size > limit:
-        raise ValueError(f"{what} has {status.st_size:,} bytes; at most {limit >> 20} MiB are read")
+        raise TooLarge(f"{what} has {status.st_size:,} bytes; at most {limit >> 20} MiB are read")
     raw = path.read_bytes()
     if raw.startswith(_WORKBOOKS):
-        raise ValueError(f"{what} is a workbook or an archive; save it as text, such as CSV UTF-8")
+        raise ValueError(
+            f"{what} is an archive, or a workbook that is old or has a password; save it as text, "
+            "or a table as .xlsx"
+        )
     encoding = _marked(raw)
     body = raw[len(encoding.mark) :]
+    has_zeros = encoding.name == "utf-8" and body.endswith(b"\0")
     decoder = codecs.getincrementaldecoder(encoding.name)()
     try:
-        content = decoder.decode(body)
+        content = decoder.decode(body.rstrip(b"\0") if has_zeros else body)
         leftover = decoder.getstate()[0]
         is_unicode = not (leftover and encoding == Encoding() and content.isascii())
     except UnicodeDecodeError as error:
@@ -71,7 +79,17 @@ def read_text(path: Path, what: str, limit: int, words: Collection[str] = ()) ->
     if "\0" in kept:
         line = kept.count("\n", 0, kept.index("\0")) + 1
         raise ValueError(f"{what}, line {line}: it is not text, since it has a zero byte")
-    return Text(kept, encoding, not leftover and len(kept) == len(content))
+    return Text(kept, encoding, not leftover and len(kept) == len(content) and not has_zeros)
+
+
+def decoded(raw: bytes, words: Collection[str]) -> str:
+    """As `read_text`, for bytes that need not be sound."""
+    encoding = _marked(raw)
+    try:
+        return raw[len(encoding.mark) :].decode(encoding.name)
+    except UnicodeDecodeError:
+        name = _likeliest(raw, words) if encoding == Encoding() else encoding.name
+        return raw[len(encoding.mark) :].decode(name, "replace")
 
 
 def _marked(raw: bytes) -> Encoding:

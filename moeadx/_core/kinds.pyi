@@ -40,7 +40,9 @@ ORDER_OPERATORS: tuple[str, ...]
 
 @final
 class Order(Block):
-    def __init__(self, store: Store, columns: NDArray[np.intp]) -> None: ...
+    def __init__(
+        self, store: Store, columns: NDArray[np.intp], firsts: NDArray[np.intp]
+    ) -> None: ...
 
 # kinds/polytope
 @final

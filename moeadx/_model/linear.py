@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .constraints import Linear
     from .variables import Variables
 
-INFEASIBLE = 2  # HiGHS's status
+INFEASIBLE, OTHER = 2, 4  # statuses of SciPy's milp
 # HiGHS gives up on whole numbers here. Only a huge problem meets the second limit.
 HIGHS_LIMITS = {"node_limit": 20_000, "time_limit": 60}
 MOST_ROWS_EXPLAINED = 50
@@ -146,7 +146,9 @@ def _highs(region: Region, which: NDArray[Any], units: Floats) -> tuple[int, Flo
         options=dict(HIGHS_LIMITS),
     )
     if found.x is None:
-        return found.status, None
+        # SciPy gives that status to a model that HiGHS refuses, too.
+        is_refused = found.status == INFEASIBLE and "infeasible" not in found.message.lower()
+        return OTHER if is_refused else found.status, None
     point = np.where(is_whole, found.x.round(), found.x * unit)
     return found.status, np.clip(point, region.low, region.high)
 

@@ -106,12 +106,12 @@ class Designs:
         return pandas.DataFrame({column.name: column.values for column in self._table()})
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
-        """Writes the columns of `to_dataframe`. It needs no pandas."""
+        """Writes the columns of `to_dataframe`, without pandas; as a workbook, if it is .xlsx."""
         columns = self._table()
         rows = zip(*(column.values for column in columns), strict=True)
-        from moeadx._common.csv_writer import write_csv
+        from moeadx._sheets.writing import write_table
 
-        write_csv(file_path("path", path), [column.name for column in columns], rows)
+        write_table(file_path("path", path), "front", [column.name for column in columns], rows)
 
     def __len__(self) -> int:
         return len(self._rows)

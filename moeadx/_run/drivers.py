@@ -19,8 +19,10 @@ from moeadx._model.outcome import Outcome
 from moeadx._search.search import Proposals, Search
 
 from . import failures
-from .ledger import Ledger, Paid, deliver, each_row, values_of
+from .crashes import Guard
+from .ledger import Ledger
 from .monitor import Monitor
+from .paid import Paid, deliver, each_row, values_of
 from .workers import Mapped, Workers
 
 SLICE = 0.02  # seconds that may pass without a look at Ctrl-C, the limits and the progress bar
@@ -36,6 +38,7 @@ class Means:
     workers: Workers
     ledger: Ledger
     monitor: Monitor
+    guard: Guard
     batch_size: int
     asynchronous: bool
     skip_errors: bool
@@ -88,6 +91,7 @@ class Driver:
             elif (
                 is_direct
                 and self._search.engine
+                and not self._means.guard.is_wary
                 and not (self._calls or self._ledger.has_unclaimed or self._search.is_guessing)
             ):
                 self._run_engine()

@@ -8,15 +8,18 @@ from moeadx._model.evaluation import Evaluation
 from moeadx._model.native import NativeFunction
 
 from .cores import worker_count
+from .crashes import Guard
 from .workers import Mapped, Task, Workers
 
 
-def open_workers(workers: object, task: Evaluation, timeout: float, asynchronous: bool) -> Workers:
+def open_workers(
+    workers: object, task: Evaluation, timeout: float, asynchronous: bool, guard: Guard
+) -> Workers:
     """`timeout` is infinite if there is none."""
     if timeout < math.inf and isinstance(task.fun, NativeFunction):
         raise ValueError("timeout needs a worker process, and a native fun cannot be sent to one")
     if workers is None or isinstance(workers, int | float) or hasattr(workers, "__index__"):
-        pool = _our_own(1 if workers is None else worker_count(workers), task, timeout)
+        pool = _our_own(1 if workers is None else worker_count(workers), task, timeout, guard)
     else:
         pool = _the_callers(_pool_behind(workers), task, timeout)
     if asynchronous and isinstance(pool, Mapped):
@@ -26,9 +29,9 @@ def open_workers(workers: object, task: Evaluation, timeout: float, asynchronous
     return pool
 
 
-def _our_own(count: int, task: Evaluation, timeout: float) -> Workers:
+def _our_own(count: int, task: Evaluation, timeout: float, guard: Guard) -> Workers:
     if count == 1 and timeout == math.inf:
-        return Mapped(task)
+        return Mapped(guard.around(task))
     if isinstance(task.fun, NativeFunction):  # it needs no GIL, and its address would not travel
         from concurrent.futures import ThreadPoolExecutor
 

@@ -27,10 +27,12 @@ from moeadx.algorithms._options import Algorithm
 from moeadx.problems import Problem
 
 from . import advice
+from .crashes import Guard
 from .drivers import Means
 from .hiring import open_workers
-from .ledger import Ledger, Paid
+from .ledger import Ledger
 from .monitor import Monitor
+from .paid import Paid
 from .session import Session, resume
 
 if TYPE_CHECKING:
@@ -122,8 +124,8 @@ def minimize(
         on_error: "raise", or "skip" to count an exception, a crash or None as a failed design.
         callback: Gets the result so far after every `pop_size` evaluations; a true value stops.
         progress: Show a progress bar.
-        log: A CSV file that gets a row as each evaluation ends. The search starts from the rows
-            that are there, and they count towards `max_evals`.
+        log: A CSV file or workbook that gets a row as each evaluation ends. The search starts
+            from the rows that are there, and they count towards `max_evals`.
         checkpoint: A file that is saved as the run goes, and resumed from if it exists.
 
     An exception or Ctrl-C propagates as itself, with the work so far in its `.partial_result`.
@@ -178,21 +180,27 @@ def minimize(
     with contextlib.ExitStack() as stack:
         stack.enter_context(sole_writer("checkpoint", saved))
         stack.enter_context(sole_writer("log", logged))
-        ledger = stack.enter_context(contextlib.closing(Ledger(logged, settings)))
+        is_resumed = saved is not None and saved.exists()
+        ledger = stack.enter_context(contextlib.closing(Ledger(logged, settings, is_resumed)))
 
         def start(planned: Settings, earlier: list[Paid]) -> Search:
             return ledger.start(planned, rules, rng, (x0, f0, g0), earlier)
 
-        if is_resumed := saved is not None and saved.exists():
+        if is_resumed:
             search, pending = resume(settings, rules, ledger, monitor, by_time)
         else:
             search = start(settings, [])
             pending = search.no_proposals()
         evaluation = Evaluation.of(call, args, search.domain.constraints, settings, problem.batched)
-        pool = open_workers(workers, evaluation, seconds, asynchronous)
+        if ledger.book is not None and search.nfev < monitor.budget:
+            ledger.book.log.try_writing()
+        guard = stack.enter_context(contextlib.closing(Guard(logged or saved)))
+        pool = open_workers(workers, evaluation, seconds, asynchronous, guard)
         stack.callback(pool.close)
         stack.callback(monitor.close)
-        means = Means(evaluation, native, pool, ledger, monitor, size, asynchronous, skip_errors)
+        means = Means(
+            evaluation, native, pool, ledger, monitor, guard, size, asynchronous, skip_errors
+        )
         is_timed = by_time and native is None and not is_resumed
         return Session(search, pending, means).run(start if is_timed else None)
 

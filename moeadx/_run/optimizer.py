@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from moeadx import algorithms
 from moeadx._common import checks
 from moeadx._common.files import lasting_path
-from moeadx._common.locks import sole_writer
+from moeadx._common.locks import sole_writer, warn_if_in_use
 from moeadx._core import Floats
 from moeadx._model import readings, types
 from moeadx._model.domain import Rules
@@ -31,7 +31,8 @@ from moeadx._search.snapshot import snapshot
 from moeadx.algorithms._options import Algorithm
 
 from . import advice, failures
-from .ledger import Ledger, deliver
+from .ledger import Ledger
+from .paid import deliver
 
 if TYPE_CHECKING:
     from moeadx._kriging.prediction import Prediction
@@ -114,7 +115,7 @@ class Optimizer:
 
     def _adopt(self, search: Search, pending: Proposals, ledger: Ledger) -> None:
         self._search, self._pending, self._ledger = search, Pending(search, pending), ledger
-        self._lock, self._busy = threading.RLock(), False
+        self._lock, self._busy, self._has_asked = threading.RLock(), False, False
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -143,6 +144,7 @@ class Optimizer:
         count = checks.integer("count", count, 0, checks.MAX_BATCH)
         checks.memory(32 * count * self._search.codec.width, f"count={count:,}")
         with self._alone():
+            self._try_log()
             if given is None or given == {}:
                 proposals = self._propose(count)
             else:
@@ -150,6 +152,16 @@ class Optimizer:
                 proposals = outside.propose_given(self._search, count, given, pending)
             self._pending.add(proposals)
             return self._batch(proposals)
+
+    def _try_log(self) -> None:
+        """Before the first experiment. One that only reads a log needs no right to write it."""
+        if self._ledger.book is not None and not self._has_asked:
+            self._has_asked, log = True, self._ledger.book.log
+            warn_if_in_use("log", log.path)
+            try:
+                log.try_writing()
+            except OSError as error:
+                checks.warn(f"{error}. What you tell will be kept only in memory until it can")
 
     def _propose(self, count: int) -> Proposals:
         X, tickets = self._search.propose(count)
@@ -203,10 +215,12 @@ class Optimizer:
                 outcome = self._outcome(
                     readings.rows_of(variables, tried), F, G, data, outputs, True
                 )
-                outside.take_in(search, "X", tried, outcome)
-                self._ledger.write_new(
-                    tried, outcome, outside.partly_measured(search, outcome).tolist()
-                )
+                news = self._ledger.news(tried, outcome, outside.partly_measured(search, outcome))
+                if news:
+                    rows = np.array([*news], np.intp)
+                    outside.take_in(search, "X", [tried[i] for i in news], outcome.take(rows))
+                if self._ledger.book is not None:
+                    self._ledger.book.write([*filter(None, news.values())])
 
     def predict(self, designs: types.Designs) -> Prediction:
         """What the results so far say of these designs: `mean` and `std`, arrays by output.
@@ -272,9 +286,9 @@ class Optimizer:
 
         chosen = None if algorithm is None else algorithms.get(algorithm)
         rules = Rules(constraints, repair, allowed)
-        search, (X, tickets) = restore(lasting_path("path", path), rules, None, chosen, bounds)
-        ledger = Ledger(None if log is None else lasting_path("log", log), search.settings)
-        ledger.resume(search)
+        search, pending = restore(file := lasting_path("path", path), rules, None, chosen, bounds)
+        ledger = Ledger(None if log is None else lasting_path("log", log), search.settings, True)
+        search, (X, tickets) = ledger.resume(search, pending, rules, file)
         optimizer = cls.__new__(cls)
         optimizer._adopt(search, (X, tickets), ledger)
         for i in range(len(X) * ledger.has_unclaimed):

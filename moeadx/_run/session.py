@@ -13,8 +13,9 @@ from moeadx._results.result import Result
 from moeadx._search.search import Proposals, Search
 
 from .drivers import Driver, Means
-from .ledger import Ledger, Paid
+from .ledger import Ledger
 from .monitor import REACHED_MAX_EVALS, STOPPED_BY_CALLBACK, Monitor
+from .paid import Paid
 
 TRIAL_CALLS = 3  # the first is often slow
 
@@ -33,8 +34,7 @@ def resume(
         if isinstance(rate := saved.notes.get("rate"), float) and rate > 0:
             settings = _planned(settings, saved.nfev, rate, monitor)
     search, pending = restore(monitor.checkpoint, rules, settings)
-    ledger.resume(search)
-    return search, pending
+    return ledger.resume(search, pending, rules, monitor.checkpoint)
 
 
 def _planned(settings: Settings, nfev: int, rate: float, monitor: Monitor) -> Settings:

@@ -203,10 +203,12 @@ class Search:
             self._compare_repeats(X, outcome.objectives)
         self.accept(*self.numbered(X), outcome, counted)
 
-    def numbered(self, X: Floats) -> Proposals:
-        """Gives ids to valid rows that the engine did not propose."""
-        padded, tickets = self.padded(X), plain_tickets(self.issuer.next_id + np.arange(len(X)))
-        self.issuer.next_id += len(X)
+    def numbered(self, X: Floats, ids: NDArray[np.int64] | None = None) -> Proposals:
+        """Gives new ids, or these earlier ones, to valid rows that the engine did not propose."""
+        if ids is None:
+            ids = self.issuer.next_id + np.arange(len(X))
+            self.issuer.next_id += len(X)
+        padded, tickets = self.padded(X), plain_tickets(ids)
         self.issuer.remember(padded)
         if self.issued is not None:
             self.issued.note(X, tickets["id"])

@@ -36,7 +36,14 @@ def starting_rows(settings: Settings, rng: np.random.Generator, x0: Floats, n_gi
 
 
 def new_search(
-    settings: Settings, rules: Rules, rng: object, x0: object, f0: object, g0: object, n_known: int
+    settings: Settings,
+    rules: Rules,
+    rng: object,
+    x0: object,
+    f0: object,
+    g0: object,
+    n_known: int,
+    first_id: int = 0,
 ) -> Search:
     """The caller will `adopt` another `n_known` designs before it asks for any."""
     if (f0 is not None and x0 is None) or (g0 is not None and f0 is None):
@@ -49,7 +56,7 @@ def new_search(
     n_given = len(X) + n_known
     seeds = np.vstack([X if f0 is None else none, starting_rows(settings, rng, X, n_given)])
     search = Search(settings, rules, rng, seeds, build_proposers)
-    search.warm_designs = n_given
+    search.issuer.next_id, search.warm_designs = first_id, n_given and first_id + n_given
     if search.domain.may_refuse and any(map(search.domain.excess, X)):
         checks.warn("x0 has a design that allowed or keep_feasible refuses; it is left out")
     if tried:

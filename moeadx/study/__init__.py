@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 import moeadx
 from moeadx._common import checks
-from moeadx._common.files import file_path
+from moeadx._common.files import file_path, lasting_path
+from moeadx._common.locks import sole_writer
 from moeadx._run.cores import worker_count
 from moeadx.algorithms._options import Algorithm
 
@@ -126,13 +127,15 @@ def run(
     from tqdm.auto import tqdm
 
     keys = [(solver, label, seed) for label in cases for solver in solvers for seed in seeds]
-    ledger = Ledger(None if path is None else file_path("path", path), solvers, cases)
-    missing = ledger.begin(keys)
-    counts = {"total": len(keys), "initial": len(keys) - len(missing)}
-    with contextlib.closing(_as_they_end(carry_out, missing, threads)) as ended:
-        for outcome in tqdm(ended, **counts, unit="run", disable=not progress):
-            ledger.add(outcome)
-    return Study(ledger.finish(keys))
+    file = None if path is None else lasting_path("path", path)
+    with sole_writer("study file", file):
+        ledger = Ledger(file, solvers, cases)
+        missing = ledger.begin(keys)
+        counts = {"total": len(keys), "initial": len(keys) - len(missing)}
+        with contextlib.closing(_as_they_end(carry_out, missing, threads)) as ended:
+            for outcome in tqdm(ended, **counts, unit="run", disable=not progress):
+                ledger.add(outcome)
+        return Study(ledger.finish(keys))
 
 
 def _as_they_end(

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from moeadx._common import checks
-from moeadx._common.csv_cells import join_cells, write_cell
-from moeadx._common.csv_reader import Row, Sheet
-from moeadx._common.csv_writer import Appender, line_of, write_text
+from moeadx._sheets.cells import join_cells, write_cell
+from moeadx._sheets.csv_text import CsvText
+from moeadx._sheets.sheet import Sheet
+from moeadx._sheets.source import Row
+from moeadx._sheets.writing import Appender, line_of, write_text
 
 INDICATORS = ("igd", "igd_plus", "hypervolume")
 VERSION = 1
@@ -49,7 +51,7 @@ def _whole(sheet: Sheet, row: Row, column: str) -> int:
         column == "max_evals" or not text.endswith("000")
     ):
         return int(re.sub("[.,]", "", text))  # the marks can only set thousands apart
-    plain = sheet.plain(column, text) or "nan"
+    plain = sheet.numbers.plain(column, text) or "nan"
     # A float would round a large seed.
     if not (0 <= float(plain) < 1e20 and len(plain) < 50 and Decimal(plain) == int(Decimal(plain))):
         raise ValueError(f"{column} must be a whole number, got {checks.shown(text)}")
@@ -81,8 +83,9 @@ def _runs(sheet: Sheet) -> Iterator[tuple[Run, Row]]:
         try:
             run = _parse(sheet, row)
         except ValueError as error:
-            if row.end == len(sheet.text) and not sheet.text.endswith(("\n", "\r")):
-                sheet.drop_last(row)
+            source = sheet.source
+            if isinstance(source, CsvText) and row.end == len(source.text) and source.ends_in_line:
+                source.drop_last(row)
                 return
             sheet.reject(row, error)
             continue
@@ -90,7 +93,7 @@ def _runs(sheet: Sheet) -> Iterator[tuple[Run, Row]]:
             seen[run[:3]] = run
             yield run, row
         elif seen[run[:3]] != run:
-            raise sheet.error(row, "it contradicts an earlier line of the same run")
+            raise sheet.error(row.line, "it contradicts an earlier line of the same run")
 
 
 def read(path: Path, labels: Collection[str] = ()) -> list[Run]:
@@ -111,16 +114,19 @@ def read(path: Path, labels: Collection[str] = ()) -> list[Run]:
 def write(path: Path, runs: list[Run]) -> None:
     """In this order. The file keeps its dialect, its title, its comments and other columns."""
     sheet = _open(path, {label for run in runs for label in run[:2]})
-    dialect, header = sheet.dialect, sheet.header
+    dialect, header, source = sheet.dialect, sheet.header, sheet.source
+    if not isinstance(source, CsvText):
+        raise ValueError(f"path must be a CSV file for a study that runs, got the workbook {path}")
     if header is None:
         lines = [line_of(row, dialect) for row in [Run._fields, *runs]]
         write_text(path, "".join(lines), dialect.encoding)
         return
     old = {run[:3]: (run, row) for run, row in _runs(sheet)}
+    text = source.text[: source.cut and source.cut.start]  # that run is made again
     above, end = {}, header.end  # whatever else stands above a run moves with it
     for _, row in old.values():
-        above[row.line], end = sheet.text[end : row.start], row.end
-    lines = [sheet.text[: header.end].rstrip("\r\n"), dialect.newline]
+        above[row.line], end = text[end : row.start], row.end
+    lines = [text[: header.end].rstrip("\r\n"), dialect.newline]
     for run in runs:
         before, cells = None, [""] * len(sheet.names)
         if run[:3] in old:
@@ -131,7 +137,7 @@ def write(path: Path, runs: list[Run]) -> None:
             if place is not None and (before is None or repr(before[k]) != repr(run[k])):
                 cells[place] = write_cell(run[k], dialect)
         lines += [join_cells(cells, dialect), dialect.newline]
-    write_text(path, "".join(lines) + sheet.text[end:], dialect.encoding)
+    write_text(path, "".join(lines) + text[end:], dialect.encoding)
 
 
 @functools.lru_cache(maxsize=1)
@@ -141,4 +147,4 @@ def _appender(path: Path) -> Appender:
 
 
 def append(path: Path, run: Run) -> None:
-    _appender(path.absolute()).append(run._asdict())
+    _appender(path.absolute()).append([run._asdict()])

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from moeadx._checkpoint.migrations.from_1 import as_released
 from moeadx._common import checks
+from moeadx._common.files import try_writing, unused_name
 from moeadx.algorithms._options import Algorithm
 
 from . import _file, _fronts
@@ -20,6 +21,7 @@ class Ledger:
         self._runs: dict[Key, Run] = {}
         self._fronts: dict[Key, Found] = {}
         self._rescored: set[str] = set()  # the problems whose best front may have changed
+        self._has_warned = False
         if path is None:
             return
         if path.exists():
@@ -66,11 +68,22 @@ class Ledger:
         if isinstance(found, Run):
             self._runs[found[:3]] = found
             if self._path is not None:
-                _file.append(self._path, found)
+                self._append(self._path, found)
         else:
             self._fronts[found.run[:3]] = found
             if self._path is not None:
                 _fronts.append(_fronts.beside(self._path), found)
+
+    def _append(self, path: Path, run: Run) -> None:
+        """A file that a spreadsheet holds does not end the study: `finish` writes all runs."""
+        try:
+            _file.append(path, run)
+        except (OSError, ValueError) as error:
+            if not self._has_warned:
+                checks.warn(
+                    f"the study file cannot be written just now, and will be at the end: {error}"
+                )
+            self._has_warned = True
 
     def finish(self, keys: list[Key]) -> list[Run]:
         """Scores the runs that waited for the others, and puts the file in the study's order."""
@@ -79,5 +92,11 @@ class Ledger:
             self._runs |= {run[:3]: run for run in self._cases[label].scored(fronts)}
         wanted = {key: self._runs[key] for key in keys}
         if self._path is not None:
-            _file.write(self._path, list((wanted | self._runs).values()))
+            runs = list((wanted | self._runs).values())
+            try:
+                try_writing("the study file", self._path)
+                _file.write(self._path, runs)
+            except (OSError, ValueError) as error:
+                _file.write(spare := unused_name(self._path, "spare"), runs)
+                checks.warn(f"all runs were written to {spare} instead: {error}")
         return list(wanted.values())

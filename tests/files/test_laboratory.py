@@ -31,7 +31,7 @@ def command(tmp_path, monkeypatch, capsys):
 
 
 def table(name):
-    return list(csv.reader(io.StringIO(Path(name).read_text(encoding="utf-8"))))
+    return list(csv.reader(io.StringIO(Path(name).read_text(encoding="utf-8-sig"))))
 
 
 def save(name, rows):

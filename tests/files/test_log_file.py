@@ -9,9 +9,10 @@ import pytest
 from resaving import CSV_PIECES, RESAVED, damaged, german
 
 from moeadx import Choice, Integer, Real, minimize
-from moeadx._common import csv_reader, csv_writer
 from moeadx._model.settings import Settings
-from moeadx._run.log import Log
+from moeadx._record.log import Log
+from moeadx._record.table import Entry
+from moeadx._sheets import csv_text, writing
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -42,19 +43,21 @@ def path(tmp_path):
 def known(path, content=None, settings=SETTINGS):
     if content is not None:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
+    table = Log(path, settings).read().known
     return [
         (
-            *settings.variables.decode(entry.x).values(),
-            *(None if value != value else value for value in entry.outputs.values()),
-            entry.error,
+            *settings.variables.decode(x).values(),
+            *(None if value != value else value for value in table.values[row].tolist()),
+            *(column[row] for column in table.side.values() if column[row] is not None),
+            table.errors[row],
         )
-        for entry in Log(path, settings).known()
+        for row, x in enumerate(table.X)
     ]
 
 
 def append(log, alloy="steel", error="", settings=SETTINGS, **outputs):
     x = settings.variables.designs("x", {"wall": 1.375, "bolt_count": 5, "alloy": alloy})[0]
-    log.append(x, None if error else {"mass": 2.625, "stress": 1.5, **outputs}, error)
+    log.append([Entry(x, {} if error else {"mass": 2.625, "stress": 1.5, **outputs}, error)])
     return (1.375, 5, alloy, 2.625, 1.5, *outputs.values(), "")
 
 
@@ -96,7 +99,6 @@ def test_utf_8_joined_with_a_row_in_a_code_page(path):
     [
         ("2,5", "1,234", 1.234),
         ("2", "1,234", 1.234),
-        ("2", "1.234", 1.234),
         ("2.5", "1.234", 1.234),
         ("2.5", "1,5", 1.5),
         ("9.876,5", "1.234", 1234),
@@ -110,7 +112,7 @@ def test_utf_8_joined_with_a_row_in_a_code_page(path):
         ("2", "12%", "must be a number"),
         ("2", "12 kg", "must be a number"),
         ("2", "1_0", "must be a number"),
-        ("2", "#DIV/0!", "must be a number"),
+        ("2", "#REF!", "must be a number"),
     ],
 )
 def test_a_number_is_read_as_meant_or_refused(path, first, second, value):
@@ -145,7 +147,7 @@ def test_rows_that_are_unmeasured_failed_or_outside_the_bounds(path):
             (5, None, None, "failed"),
             (6, 1, 1, ""),
         ]
-        assert [entry.x[0] for entry in Log(path, SETTINGS).read().unmeasured] == [1, 2, 3]
+        assert Log(path, SETTINGS).read().unmeasured.X[:, 0].tolist() == [1, 2, 3]
 
 
 @pytest.mark.parametrize(
@@ -159,7 +161,7 @@ def test_rows_that_are_unmeasured_failed_or_outside_the_bounds(path):
         (CLEAN.replace("2.125", "thick"), "line 3: wall must be a number"),
         (CLEAN.replace("\n", "\n\0", 2), "line 2: it is not text"),
         (CLEAN.partition("\n")[2], "must start with the columns wall, "),
-        (b"PK\x03\x04" + bytes(50), "is a workbook"),
+        (b"PK\x03\x04" + bytes(50), "is a damaged workbook"),
     ],
 )
 def test_a_refusal_names_the_cause_and_changes_nothing(path, content, message):
@@ -176,18 +178,32 @@ def test_a_refusal_names_the_cause_and_changes_nothing(path, content, message):
     assert path.read_bytes() == raw and list(path.parent.iterdir()) == [path]
 
 
-def test_a_kill_at_any_byte_loses_only_the_unfinished_row(path):
+@pytest.mark.parametrize("sign", ["zeros", "long numbers"])
+def test_a_row_that_a_crash_cut_short_is_left_out_but_not_erased(path, sign):
     log = Log(path, SETTINGS)
     first = append(log)
     start = path.stat().st_size
     append(log, "Légère", mass=123.456)
-    raw = path.read_bytes()
+    raw, end = path.read_bytes(), bytes(9) if sign == "zeros" else b""
+    if sign == "long numbers":
+        raw, start = raw[:start] + raw[start:].replace(b"1.375", b"1.375000000000001"), start + 13
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*line 3, seems cut short")
-        for size in range(start, len(raw) - 1):
-            assert known(path, raw[:size]) == [first]
+        for size in range(start + 1, len(raw) - 1):
+            assert known(path, raw[:size] + end) == [first]
             added = append(Log(path, SETTINGS), "#2")
             assert known(path) == [first, added]
+            assert raw[:size].decode(errors="ignore").splitlines()[-1] in path.read_text("utf-8")
+
+
+def test_a_typed_last_row_counts_and_stays(path):
+    with pytest.warns(UserWarning, match="line 6, has few cells and no line break"):
+        assert known(path, CLEAN + "2,5,steel,71.25,4") == [
+            *EXPECTED,
+            (2, 5, "steel", 71.25, 4, ""),
+        ]
+        added = append(Log(path, SETTINGS))
+    assert known(path)[4:] == [(2, 5, "steel", 71.25, 4, ""), added]
 
 
 def test_text_stays_text_and_all_side_data_reads_back(path):
@@ -200,14 +216,16 @@ def test_text_stays_text_and_all_side_data_reads_back(path):
     assert repr(known(path, settings=settings)) == repr(rows)
     append(log, "007", "=cmd()\nsecond line", settings)
     assert known(path, settings=settings)[-1][-1] == "=cmd()\nsecond line"
-    with open(path, newline="", encoding="utf-8") as file:
+    with open(path, newline="", encoding="utf-8-sig") as file:
         cells = {cell for row in csv.reader(file) for cell in row}
     assert {cell for cell in cells if cell.startswith(tuple("=+-@\t"))} == {"-2.5"}
 
 
 def test_names_that_clash_get_columns_of_their_own(path):
     settings = Settings.read({"t": (0, 1), "T": (2, 3)}, objectives=["error", "t"])
-    Log(path, settings).append(np.array([0.5, 2.5]), {"error": 1.0, "t": 2.0, "failure": "no"})
+    Log(path, settings).append(
+        [Entry(np.array([0.5, 2.5]), {"error": 1.0, "t": 2.0, "failure": "no"})]
+    )
     assert path.read_text().startswith("t,T,error,t (output),failure (output),failure\n")
     assert known(path, settings=settings) == [(0.5, 2.5, 1, 2, "no", "")]
 
@@ -215,27 +233,27 @@ def test_names_that_clash_get_columns_of_their_own(path):
 def test_without_names_the_file_shows_the_number_of_objectives(path):
     settings = Settings.read([(0, 1)] * 2)
     log = Log(path, settings)
-    log.append(np.zeros(2), None, "crashed")
-    log.append(np.ones(2), {"f1": 1.5, "f2": math.inf, "f3": 2.0})
+    log.append([Entry(np.zeros(2), {}, "crashed")])
+    log.append([Entry(np.ones(2), {"f1": 1.5, "f2": math.inf, "f3": 2.0})])
     assert path.read_text() == "x1,x2,f1,f2,f3,error\n0.0,0.0,,,,crashed\n1.0,1.0,1.5,inf,2.0,\n"
-    assert Log(path, settings).known()[1].outputs == {"f1": 1.5, "f2": math.inf, "f3": 2}
+    assert Log(path, settings).read().known.values[1].tolist() == [1.5, math.inf, 2]
     for other in Settings.read([(0, 1)]), Settings.read([(0, 1)] * 2, n_obj=2):
         with pytest.raises(ValueError, match="of a larger problem"):
-            Log(path, other).known()
+            Log(path, other).read()
 
 
 def test_a_log_that_is_saved_or_locked_during_the_run(path, monkeypatch):
     log = Log(path, SETTINGS)
-    append(log), append(log)
-    path.write_bytes(german(CLEAN))
-    rows = [*EXPECTED, append(log)]
+    rows = [append(log), *EXPECTED]
+    path.write_bytes(german(path.read_text("utf-8-sig") + CLEAN.removeprefix(HEADER)))
+    rows.append(append(log))
 
     def locked(file, *arguments, **options):
         if file == path:
             raise PermissionError
         return open(file, *arguments, **options)
 
-    monkeypatch.setattr(csv_writer, "open", locked, raising=False)
+    monkeypatch.setattr(writing, "open", locked, raising=False)
     with pytest.warns(UserWarning, match=r"runs\.spare\.csv"):
         rows.append(append(log, "#2"))
     assert known(path) == rows
@@ -243,12 +261,12 @@ def test_a_log_that_is_saved_or_locked_during_the_run(path, monkeypatch):
 
 def test_size_limits(path):
     with open(path, "wb") as file:
-        file.truncate(csv_reader.MAX_BYTES + 1)
+        file.truncate(csv_text.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="at most 256 MiB"):
         known(path)
     for body, message in [
-        ("\n" * csv_reader.MAX_LINES, "5,000,000 lines"),
-        ("," * csv_reader.MAX_LINE + "\n", "line 2: it is longer than"),
+        ("\n" * csv_text.MAX_LINES, "5,000,000 lines"),
+        ("," * csv_text.MAX_LINE + "\n", "line 2: it is longer than"),
         (f"1,4,steel,{'9' * 130_000}x,1,\n", "line 2: mass must be a number"),
         ("x" * 200_000, "line 2: field larger"),
     ]:

@@ -27,12 +27,12 @@ f = "min"
 g = "max"
 """
 DESIGN = {"x": 0.25, "word": "a b; $(touch injected) {x}", "pair": np.array([0.5, 1.0])}
-# It and its child each keep a file growing while they live.
+# It and its child, which leaves its group as an MPI rank does, keep a file growing while they live.
 HANG = """
 import subprocess, sys, time
 if len(sys.argv) == 1:
     print("meshing", file=sys.stderr, flush=True)
-    subprocess.Popen([sys.executable, "-S", __file__, "child"])
+    subprocess.Popen([sys.executable, "-S", __file__, "child"], start_new_session=True, env={})
 while True:
     with open(f"pulse{len(sys.argv)}", "a") as file:
         file.write(".")
@@ -104,6 +104,14 @@ def test_each_call_may_have_a_folder(problem):
             {"f": 15, "g": 2.5, "id": "r7"},
         ),
         ("f = -nan(ind)\ng = Infinity", {"f": math.nan, "g": math.inf}),
+        (
+            json.dumps({"f": 1, "g": 2, "parts": [{"f": 9, "g": 9}] * 150}, indent=1),
+            {"f": 1, "g": 2, "parts": [{"f": 9, "g": 9}] * 150},
+        ),
+        ('{"f": 1, "g": 2, "parts": [\n{"f": 9, "g": 9},\n{"f": 9, "g": 9},', "printed no JSON"),
+        ('[\n {"f": 1, "g": 2}\n]', {"f": 1, "g": 2}),
+        ('f = 9\ng = 9\n{"f": 1, "g": 2}', {"f": 1, "g": 2}),
+        ("f = 12 345\ng = 1", "f is not a plain number"),
         ("", "printed no JSON object or name = value lines with f, g"),
         ("f = 1", "gave no output 'g'"),
         ("f = 1 kg\ng = 1", "f is not a plain number"),
@@ -120,6 +128,24 @@ def test_what_a_program_prints(text, expected):
             read_outputs(text, outputs)
     else:
         np.testing.assert_equal(read_outputs(text, outputs), expected)
+
+
+@pytest.mark.parametrize(
+    "lines, f, said", [("f = 1\ng = 2", 1, "lines count"), ("f = 1", 9, "JSON counts")]
+)
+def test_lines_after_json_count_if_they_are_whole(lines, f, said):
+    with pytest.warns(UserWarning, match=said):
+        assert (
+            read_outputs(f'{{"f": 9, "g": 9}}\n{lines}', Outputs.read(["f", "g"], None))["f"] == f
+        )
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850", "utf-16"])
+def test_names_are_found_in_any_encoding(problem, encoding):
+    printed = "Größe = 2\ng = 3".encode(encoding)
+    path = problem(f"import sys; sys.stdout.buffer.write({printed!r})")
+    path.write_text(path.read_text().replace('f = "min"', '"Größe" = "min"'), encoding="utf-8")
+    assert program(path)(DESIGN) == {"Größe": 2, "g": 3}
 
 
 def test_a_time_out_stops_all_that_the_program_started(problem):

@@ -22,7 +22,8 @@ from helpers import (
 
 import moeadx
 from moeadx import Optimizer
-from moeadx._run import log, monitor
+from moeadx._record import log
+from moeadx._run import monitor
 
 MARKED = [1.5, 1.5]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")

@@ -3,7 +3,10 @@ cdef class Order(Block):
     cdef int start  # its columns follow each other
     cdef mx_item* items  # scratch
     cdef int* taken  # scratch, by item
+    cdef int* grouped  # the items, with equal ones together; NULL if all differ
+    cdef int* group_start  # in those, by item
 
+    cdef void rank(self, double* order) noexcept nogil
     cdef void cross(self, const double* mate, double* order, int first, int last) noexcept nogil
     cdef void link(self, const double* mate, double* order) noexcept nogil
 

@@ -8,17 +8,36 @@ ORDER_OPERATORS = ("order-crossover", "inversion", "insertion", "swap", "link")
 
 @cython.final
 cdef class Order(Block):
-    """At least two columns, which hold each of 0, 1, ... once."""
+    """At least two columns, which hold each of 0, 1, ... once.
 
-    def __init__(self, Store store, columns):
+    `firsts` has, for each item, the first that equals it.
+    """
+
+    def __init__(self, Store store, columns, firsts):
         Block.__init__(self, store, columns, ORDER_OPERATORS)
         self.start = columns[0]
         self.items = <mx_item*>store.doubles(None, (self.size, sizeof(mx_item) // 8))
         self.taken = store.ints(None, self.size, 0, 0)
+        if (firsts != np.arange(self.size)).any():
+            grouped = np.argsort(firsts, kind="stable")
+            starts = np.searchsorted(firsts[grouped], firsts)
+            self.grouped = store.ints(None, self.size, 0, 0, grouped)
+            self.group_start = store.ints(None, self.size, 0, 0, starts)
 
     cdef void apply(self, double* x, const double* origin) noexcept nogil:
-        """Other rows become the ranks of their cells, with ties in random order."""
+        """Equal items come in rising order, so that equal designs have equal rows."""
         cdef double* order = x + self.start
+        cdef int i, group
+        self.rank(order)
+        if self.grouped != NULL:
+            memset(self.taken, 0, self.size * sizeof(int))
+            for i in range(self.size):
+                group = self.group_start[item_in(order[i], self.size)]
+                order[i] = self.grouped[group + self.taken[group]]
+                self.taken[group] += 1
+
+    cdef void rank(self, double* order) noexcept nogil:
+        """Cells that are no permutation become their ranks, with ties in random order."""
         cdef int i, different = 0
         memset(self.taken, 0, self.size * sizeof(int))
         for i in range(self.size):

@@ -28,6 +28,10 @@ class OutsideBounds(ValueError):
     """A well-formed value that the variable cannot take."""
 
 
+class NoValue(ValueError):
+    """An empty cell, where the variable needs a value."""
+
+
 def parse_number(label: str, text: str, low: float, high: float) -> float:
     """A bound that was written with few digits comes back as the bound."""
     try:
@@ -37,7 +41,7 @@ def parse_number(label: str, text: str, low: float, high: float) -> float:
             return inside if abs(number - inside) <= reach else number
     except ValueError:
         pass
-    raise ValueError(f"{label} must be a number, got {checks.shown(text)}")
+    raise (ValueError if text else NoValue)(f"{label} must be a number, got {checks.shown(text)}")
 
 
 def is_nearly_within(numbers: Floats, low: Floats | float, high: Floats | float) -> bool:

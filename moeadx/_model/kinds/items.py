@@ -9,6 +9,7 @@ import os
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Set
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ from numpy.typing import NDArray
 from moeadx._common import checks
 from moeadx._core import Floats
 
-from .base import SIX_DIGITS, Kind, OutsideBounds, When
+from .base import SIX_DIGITS, Kind, NoValue, OutsideBounds, When
+
+LONGEST_LABEL = 200
 
 
 def _is_plain(item: object) -> bool:
@@ -34,6 +37,33 @@ def _label(item: object) -> str:
         return name
     text = repr(item.item() if isinstance(item, np.generic) else item)
     return type(item).__name__ if " at 0x" in text or isinstance(item, Set) else text
+
+
+def _description(item: object) -> str:
+    """As `_label`; but an object that has only its class's name there is told by what it holds."""
+    label = _label(item)
+    if label != type(item).__name__ or isinstance(item, str | enum.Enum):
+        return label
+    if isinstance(name := getattr(item, "name", None), str) and name.strip():
+        return name
+    if " at 0x" not in (text := str(item)) and not isinstance(item, Set):
+        return text
+    held = getattr(item, "__dict__", {}).items()
+    parts = [f"{k}={v!r}" for k, v in held if _is_plain(v) and not k.startswith("_")]
+    return f"{label}({', '.join(parts)})"[:LONGEST_LABEL] if parts else label
+
+
+def _numbered(texts: Iterable[str]) -> dict[str, int]:
+    """The position of each, with a number after those that are taken."""
+    found: dict[str, int] = {}
+    seen: Counter[str] = Counter()
+    for position, text in enumerate(texts):
+        label = text
+        while label in found:
+            seen[text] += 1
+            label = f"{text} #{seen[text] + 1}"
+        found[label] = position
+    return found
 
 
 def _save(item: Any) -> object:
@@ -100,19 +130,16 @@ class Items(Kind):
         checks.integer(f"the number of {name}", len(items), 1, checks.MAX_VARIABLES)
         super().__init__(size, 0.0, len(items) - 1.0, when)
         self.items, self._argument = tuple(items), name
-        self._labels: dict[str, int] = {}
-        seen: Counter[str] = Counter()
-        for position, item in enumerate(items):
-            label = text = _label(item)
-            while label in self._labels:
-                seen[text] += 1
-                label = f"{text} #{seen[text] + 1}"
-            self._labels[label] = position
-        self.labels = self._labels
-        self._written = [
+        self.labels = self._labels = _numbered(map(_description, items))
+        firsts: dict[object, int] = {}
+        keys = ((type(item), item if _is_plain(item) else id(item)) for item in items)
+        # For each position, the first that holds the same item.
+        self.firsts = [firsts.setdefault(key, position) for position, key in enumerate(keys)]
+        written = [
             item if _is_plain(item) and _label(item) == label else label
             for item, label in zip(items, self._labels, strict=True)
         ]
+        self._written = [written[first] for first in self.firsts]
         self._array: NDArray[Any] = np.fromiter(items, object, len(items))
         if {type(item) for item in items} in ({bool}, {int}, {float}):
             self._array = np.array(items)
@@ -155,20 +182,43 @@ class Items(Kind):
     def written(self, cells: Floats) -> list[object]:
         return [self._written[int(cell)] for cell in cells]
 
+    @cached_property
+    def _former_labels(self) -> dict[str, int]:
+        """Release 0.2.0 knew plain objects only by their class and their order."""
+        return _numbered(map(_label, self.items))
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, set[int]]:
+        found: dict[str, set[int]] = {}
+        for label, position in self._labels.items():
+            found.setdefault(_folded(label), set()).add(self.firsts[position])
+        return found
+
+    def is_by_position(self, text: str) -> bool:
+        """Whether the text would stand for another item if the list had another order."""
+        position = self._labels.get(text, self._former_labels.get(text))
+        if position is None or _is_plain(self.items[position]):
+            return False
+        twin = self._labels.get(f"{text} #2")
+        is_numbered = (
+            text != _description(self.items[position]) and self.firsts[position] == position
+        )
+        return is_numbered or (twin is not None and self.firsts[twin] != position)
+
     def parse(self, label: str, text: str) -> float:
-        """A spreadsheet may have changed the case of a truth value, or the form of a number."""
-        if text in self._labels:
-            return self._labels[text]
+        """A spreadsheet may have changed the case of a word, or the form of a number."""
+        if text in self._labels or text in self._former_labels:
+            return self._labels.get(text, self._former_labels.get(text, 0))
         folded, number = _folded(text), as_number(text)
-        found = [i for known, i in self._labels.items() if _folded(known) == folded]
+        found = self._by_spelling.get(folded, set())
         if not found and number is not None:
             values = [x if isinstance(x, int | float) else as_number(x) for x in self._written]
-            found = [i for i, x in enumerate(values) if x == number] or [
-                i
+            found = {self.firsts[i] for i, x in enumerate(values) if x == number} or {
+                self.firsts[i]
                 for i, x in enumerate(values)
                 if isinstance(x, float) and math.isclose(x, number, rel_tol=SIX_DIGITS)
-            ]
+            }
         if len(found) == 1:
-            return found[0]
+            return min(found)
         error = self.unknown(label, text)
-        raise error if folded else ValueError(*error.args)
+        raise error if folded else NoValue(*error.args)

@@ -28,13 +28,25 @@ class Permutation(Items):
             items = range(checks.integer("items, unless a list,", items, 1, checks.MAX_VARIABLES))
         found = listed("items", items)
         super().__init__("items", found, len(found), when)
+        self._firsts = np.array(self.firsts)
+        self._grouped = np.argsort(self._firsts, kind="stable")  # equal items stand together
 
     def arguments(self) -> dict[str, Any]:
         counted = all(type(item) is int and item == i for i, item in enumerate(self.items))
         return {"items": self.size} if counted else super().arguments()
 
+    def _same(self, numbers: Floats) -> NDArray[np.intp]:
+        """The first position of each one's item; -1 for what is no position."""
+        is_position = (numbers >= 0) & (numbers < self.width) & (np.floor(numbers) == numbers)
+        positions = np.where(is_position, numbers, 0).astype(np.intp)
+        return np.where(is_position, self._firsts[positions], -1)
+
+    def _holds_all(self, numbers: Floats) -> NDArray[np.bool_]:
+        is_right = np.sort(self._same(numbers), axis=1) == self._firsts[self._grouped]
+        return np.asarray(is_right.all(axis=1))
+
     def check(self, name: str, numbers: Floats) -> None:
-        fits = (np.sort(numbers, axis=1) == np.arange(self.width)).all(axis=1)
+        fits = self._holds_all(numbers)
         if not fits.all():
             raise OutsideBounds(
                 f"{name} must hold each of its {self.size} items once, got the positions "
@@ -42,7 +54,11 @@ class Permutation(Items):
             )
 
     def to_cells(self, numbers: Floats) -> Floats:
-        return _inverse(_inverse(numbers))
+        """Equal items keep the order of the list, so that equal designs have equal rows."""
+        cells = np.where(self._holds_all(numbers)[:, None], numbers, _inverse(_inverse(numbers)))
+        places = np.argsort(self._same(cells), axis=1, kind="stable")
+        np.put_along_axis(cells, places, self._grouped, axis=1)
+        return cells
 
     def read(self, name: str, value: object) -> Floats:
         given, found = listed(name, value), dict[int, None]()
@@ -64,7 +80,7 @@ class Permutation(Items):
         return self.to_cells(points)
 
     def rule(self, store: Store, columns: NDArray[np.intp]) -> Order | None:
-        return Order(store, columns) if self.width > 1 else None
+        return Order(store, columns, self._firsts) if self.width > 1 else None
 
 
 def _inverse(rows: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""One cell of a CSV file: how values are written in it, and the numbers that people write."""
+"""One cell of a sheet: how values are written in it, and the numbers that people write."""
 
 import json
 import math
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .text import Encoding
+from moeadx._common.text import Encoding
 
 MAX_WRITTEN = 32_000  # characters; a spreadsheet's cell holds few more
 
@@ -27,7 +27,15 @@ class Verbatim(str):
 
 # What a spreadsheet would run as a formula, or turn into another number or a date, and what
 # the reader would trim.
-_FRAGILE = re.compile(r"[=+\-@'\s]|.*\s\Z|(0\d+|\d+[eE]\d+|\d{16,}|\d+[-/]\d+)\Z", re.DOTALL)
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}"
+_FRAGILE = re.compile(
+    r"[=+\-@'\s]|.*\s\Z|(0\d+|\d{16,}|(?!\d+\Z)[$\u20ac\u00a3(.,]?\d[\d.,:/ %$\u20ac)+\-]*+"
+    rf"(e[+-]?\d+|[ap]m|t[\d:]+)?|(\d+[ ./-]*)?{_MONTH}[ ./-]*\d[\d ,./-]*|\d+[ ./-]*{_MONTH})\Z",
+    re.DOTALL | re.IGNORECASE,
+)
+_BLANKS = {"", "-", "--", "\u2013", "\u2014", "?", "na", "n/a", "#n/a", "n.a.", "null", "none"}
+# What a formula shows while the cells that it needs are empty.
+_BLANKS |= {"#div/0!", "#value!", "#wert!", "#valeur!"}
 _PLAIN = re.compile(r"[+-]?((\d++\.?\d*+|\.\d++)(e[+-]?\d++)?|inf(inity)?|nan)", re.IGNORECASE)
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # decimals, or thousands?
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])\d*)?")
@@ -36,24 +44,34 @@ _LOOKALIKES = str.maketrans(
 )
 
 
-def write_cell(value: object, dialect: Dialect) -> str:
-    """None is an empty cell. A leading apostrophe marks text that would not stay as it is."""
+def plain_value(value: object) -> int | float | str | None:
+    """What a cell can hold. Lists, arrays and dicts are JSON."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if value is None:
-        return ""
-    if isinstance(value, int):
-        return str(value)
+    if value is None or isinstance(value, int):
+        return value
     if isinstance(value, numbers.Real):
-        text = repr(float(value))
+        return float(value)
+    text = _as_json(value) if isinstance(value, list | tuple | dict) else str(value)
+    return (f"{text[:MAX_WRITTEN]}..." if len(text) > MAX_WRITTEN else text).replace("\0", "\\x00")
+
+
+def write_cell(value: object, dialect: Dialect) -> str:
+    """None is an empty cell. A leading apostrophe marks text that would not stay as it is."""
+    plain = plain_value(value)
+    if isinstance(plain, float):
+        text = repr(plain)
         if (dialect.separator, dialect.decimal) != (",", ".") and _TWO_WAYS.fullmatch(text):
             text += "0"
         return text.replace(".", dialect.decimal)
-    text = _as_json(value) if isinstance(value, list | tuple | dict) else str(value)
-    text = text.replace("\0", "\\x00")
-    if len(text) > MAX_WRITTEN:
-        text = f"{text[:MAX_WRITTEN]}..."
-    return f"'{text}" if isinstance(value, Verbatim) or _FRAGILE.match(text) else text
+    if not isinstance(plain, str):
+        return "" if plain is None else str(plain)
+    return f"'{plain}" if isinstance(value, Verbatim) or _FRAGILE.match(plain) else plain
+
+
+def is_blank(text: str) -> bool:
+    """Whether a cell says that there is no value."""
+    return text.lower() in _BLANKS
 
 
 def _as_json(value: object) -> str:
