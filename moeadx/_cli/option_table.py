@@ -36,7 +36,7 @@ class _Table(Sheet):
                 best = score, reading, row, [names, *sample]
         if best is None:
             raise ValueError(f"{self.what} must have {FORM}; got no such header")
-        while not any(cells[self.first : self.first + 1] > [""] for cells in best[3]):
+        while not any(cells[self.first : self.first + 1] > [""] for cells in best[3][1:]):
             self.first += 1
         self.required = self._numeric = [name for name in best[3][0][self.first + 1 :] if name]
         return best[1:3]
@@ -60,13 +60,16 @@ def read(path: Path) -> dict[str, list[float]]:
         checks.warn(f"{table.what} has no numbers under {checks.shown(notes)}, which is left out")
     found: dict[str, list[float]] = {}
     for row in rows:
+        option = read_cell(row.cells[table.first])
         try:
-            option = read_cell(row.cells[table.first])
             numbers = [_number(table, row, name) for name in names]
             if not option or option in found:
                 raise ValueError(f"each option must have a name of its own, got {option!r}")
         except ValueError as error:
-            raise table.error(row.line, error) from None
+            if option in found or any(numeral(table.cell(row, name)) for name in names):
+                raise table.error(row.line, error) from None
+            table.reject(row, error)  # such as a row of units
+            continue
         found[option] = numbers
     return found
 
