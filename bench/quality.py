@@ -198,7 +198,7 @@ PEERS = {
     "pygmo MOEA/D, 40": Solver(run_pygmo, (10_000,)),
     "Optuna TPE": Solver(partial(run_optuna, "TPESampler"), (300,)),
     "Optuna GP": Solver(partial(run_optuna, "GPSampler"), (50,), (1,)),  # minutes for each run
-    "BoTorch qLogNEHVI": Solver(run_botorch, (50,), (1,)),
+    "BoTorch qLogNEHVI": Solver(run_botorch, (30,), (1,)),
 }
 LONG_RUN = Solver(run_long, (100_000,), (1,))
 SOLVERS = OURS | PEERS
@@ -327,7 +327,7 @@ def report() -> None:
     timed = [
         ("moeadx", 50),
         ("Optuna GP", 50),
-        ("BoTorch qLogNEHVI", 50),
+        ("BoTorch qLogNEHVI", 30),
         ("moeadx", 300),
         ("Optuna TPE", 300),
         ("moeadx", 10_000),

@@ -34,7 +34,8 @@ SCREEN, NEAR, WIDE = range(3)  # the searches, as the planner names them
 
 # Predictions in a search, and more for each design that is wanted of it.
 WIDE_EFFORT, NEAR_EFFORT, EFFORT_PER_DESIGN = 2000, 1000, 3
-POLISH_EFFORT = 600  # on the acquisition itself, for each design of a thorough round
+# On the acquisition itself, for each design of a thorough round: by coordinate, and its limits.
+POLISH_EFFORT, POLISH_EFFORTS = 160, (600, 2000)
 CHILDREN_PER_DESIGN, MANY_CHILDREN = 10, 500  # beyond that many, two more for each design
 OPTIMISM = 1.0  # in deviations, while a thorough round searches the objectives
 # The least distance between two designs: a closer one would teach the models nothing.
@@ -256,20 +257,24 @@ class Round:
             model.believed_gap = widest / crowding**4
         if may_polish and self._request.is_thorough and len(X):
             picks = self._X[:0]
+            effort = int(np.clip(POLISH_EFFORT * self._points.shape[1], *POLISH_EFFORTS))
             for _ in range(count):
-                polished = self._polish(model, X, picks)
+                polished = self._polish(model, X, picks, effort)
                 picks = np.vstack([picks, polished[model.choose(polished, 1)]])
         else:
+            # Near limits, the best predictions and the best bets lie far apart.
+            if may_polish and self._exactly and self._standing.modelled.any() and len(X):
+                X = np.vstack([X, self._polish(model, X, X[:0], POLISH_EFFORTS[0])])
             picks = X[model.choose(X, count)]
         self._n_believed[model] += len(picks)
         return picks
 
-    def _polish(self, model: Acquisition, X: Floats, picks: Floats) -> Floats:
+    def _polish(self, model: Acquisition, X: Floats, picks: Floats, effort: int) -> Floats:
         """Searches the acquisition itself from the best of X. Returns the best that it finds."""
         size = self._inner.size
         seeds = X[np.argsort(-model.scores(X), kind="stable")[: size // 2]]
-        worth = Worth(model, self._inner.n_out, POLISH_EFFORT + 2 * size)
-        self._inner.search(worth, np.vstack([self._taken(), picks]), seeds, POLISH_EFFORT)
+        worth = Worth(model, self._inner.n_out, effort + 2 * size)
+        self._inner.search(worth, np.vstack([self._taken(), picks]), seeds, effort)
         found, scores = worth.seen()
         return np.vstack([seeds, found[np.argsort(scores[:, 0], kind="stable")[:size]]])
 
