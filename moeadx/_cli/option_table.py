@@ -66,7 +66,7 @@ def read(path: Path) -> dict[str, list[float]]:
             if not option or option in found:
                 raise ValueError(f"each option must have a name of its own, got {option!r}")
         except ValueError as error:
-            if option in found or any(numeral(table.cell(row, name)) for name in names):
+            if row is not rows[0] or any(numeral(table.cell(row, name)) for name in names):
                 raise table.error(row.line, error) from None
             table.reject(row, error)  # such as a row of units
             continue

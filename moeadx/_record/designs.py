@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from moeadx._common import checks
 from moeadx._core import Floats
 from moeadx._model import readings
+from moeadx._model.kinds import Permutation
 from moeadx._model.kinds.items import Items
 from moeadx._model.variables import OutsideBounds, Variables
 from moeadx._sheets.cells import numeral, read_cell
@@ -92,11 +93,13 @@ class Designs:
         for field in variables.fields:
             present, at = field.presence(X), field.columns
             is_right[~present, at] = True
-            if field.kind.sums():
-                with contextlib.suppress(OutsideBounds):
-                    field.kind.check(field.name, given[present & is_right[:, at].all(axis=1), at])
-                    continue
-                is_right[present, at] = False
+            if field.kind.sums() or isinstance(field.kind, Permutation):  # valid only as a whole
+                present &= np.isfinite(given[:, at]).all(axis=1)
+                try:
+                    field.kind.check(field.name, given[present, at])
+                    is_right[present, at] = True
+                except OutsideBounds:
+                    is_right[present, at] = False
         return X, numbers, np.asarray(is_right.all(axis=1))
 
     def numbers_of(self, row: int, x: Floats, is_outside: bool) -> Floats:

@@ -108,6 +108,7 @@ class Ledger:
         unclaimed, book = [Paid(*pair) for pair in waiting], self.book
         self._is_all_logged &= seen.is_all
         if book is not None and book.goes_on_from(seen, search):
+            self._is_all_logged &= book.known.size >= seen.n_rows
             self._teach(search, book.aside)
             unclaimed += rows_of(self._usable(book.since(seen), search), search)
         elif book is not None:

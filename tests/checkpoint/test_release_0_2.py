@@ -33,6 +33,7 @@ def test_each_checkpoint_opens_whole(expected, name):
 
 
 @pytest.mark.parametrize("name", CALLS)
+@pytest.mark.filterwarnings("error:.*changed after")
 def test_the_same_call_goes_on(expected, name):
     saved, fun = expected[name], recording(CALLS[name][0])
     before = Optimizer.load(f"{name}.moeadx").result()
@@ -71,6 +72,14 @@ def test_the_log_alone_resumes_its_run(expected):
     assert len(after) == 95 and all(
         old.items() <= new.items() for old, new in zip(before, after, strict=False)
     )
+
+
+def test_a_value_corrected_in_the_log_wins_over_its_checkpoint():
+    best = Optimizer.load("named.moeadx").result().F[:, 0].min().item()
+    text = Path("named.csv").read_text("utf-8")
+    Path("named.csv").write_text(text.replace(f",{best!r},", f",{best / 2!r},"), "utf-8")
+    with pytest.warns(UserWarning, match="changed after the checkpoint"):
+        assert call("named", part).F[:, 0].min() == best / 2
 
 
 def test_the_sheet_goes_on(capsys):

@@ -58,3 +58,9 @@ def test_the_other_keys_of_a_choice(tmp_path):
     assert read(tmp_path, b"", entry) == {"options": ["S", "M", "L"], "ordered": True, "size": 2}
     with pytest.raises(ValueError, match=r"other\.csv does not exist"):
         read(tmp_path, b"", '{ table = "other.csv" }')
+
+
+def test_rows_of_units_and_totals_are_no_options(tmp_path):
+    with pytest.warns(UserWarning, match="no data|no option"):
+        found = read(tmp_path, b",name,boils\n,,K\n,water,373\n,ether,308\n,Total,681\n")
+    assert found == {"options": ["water", "ether"], "descriptors": [[373], [308]]}

@@ -112,6 +112,17 @@ def test_what_only_the_checkpoint_holds_outlives_an_edit_of_the_log():
     assert len(table()) == 9 and loaded.ask().ids[0] not in batch.ids
 
 
+def test_a_log_that_is_gone_leaves_the_run_to_its_checkpoint_for_good():
+    solve(x0=[0.5, 0], **BOTH)
+    os.remove("runs.csv")
+    with pytest.warns(UserWarning, match="is gone"):
+        solve(**BOTH, max_evals=33)
+    rounded(4)
+    with pytest.warns(UserWarning, match="changed after"):
+        result = solve(**BOTH, max_evals=35)
+    assert len(table()) == 6 and [0.25, 0.25] in result.F.tolist()
+
+
 def test_too_large_a_log_leaves_the_run_to_its_checkpoint(monkeypatch):
     solve(**BOTH)
     monkeypatch.setattr(csv_text, "MAX_BYTES", 100)
