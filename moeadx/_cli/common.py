@@ -11,6 +11,7 @@ import moeadx
 from moeadx._common import checks
 from moeadx._common.extras import require
 from moeadx._common.files import file_path, try_writing, unused_name
+from moeadx._common.text import is_binary_table
 from moeadx._sheets import writing
 from moeadx._sheets.sheet import Sheet
 from moeadx._sheets.workbook import is_workbook
@@ -87,6 +88,8 @@ def try_outputs(paths: Mapping[str, Path], table: Path | None) -> None:
     """Before the run, so that a file which cannot be written costs no evaluations."""
     for name, path in paths.items():
         try_writing(name, path)
+        if is_binary_table(path) and not (path == table and is_workbook(path)):
+            raise ValueError(f"{name} {path} is a workbook, which would be lost; name another file")
     if table is not None:
         writing.try_table(table)
 

@@ -44,6 +44,14 @@ class Text(NamedTuple):
     is_whole: bool  # false if it ends in half a character, or in the zeros that a crash leaves
 
 
+def is_binary_table(path: Path) -> bool:
+    """Whether it is a workbook of any age, or another archive."""
+    if not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        return file.read(4) in _WORKBOOKS
+
+
 def read_text(path: Path, what: str, limit: int, words: Collection[str] = ()) -> Text:
     """`what` names the file in errors. The `words` expected in it tell code pages apart."""
     status = path.stat()

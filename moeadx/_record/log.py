@@ -128,6 +128,10 @@ class Log:
                     )
                     + f". Rows wait in {self.spare}, and move to the log as soon as they can"
                 )
+        except KeyboardInterrupt:  # they may have been written; the next call will see
+            self._own += zip(entries, rows, strict=True)
+            self._appender.stamp = 0, 0, -1
+            raise
         else:
             self._own += zip(entries, rows, strict=True)
 

@@ -121,23 +121,23 @@ class Logbook:
             checks.warn(f"the log cannot be written just now, and will be tried again: {error}")
 
     def _flush(self) -> Exception | None:
+        entries, self._unwritten = self._unwritten, []
         try:
-            self.log.append(self._unwritten)
+            self.log.append(entries)
         except (OSError, ValueError) as error:
+            self._unwritten = entries
             return error
-        whole = [
-            entry
-            for entry in self._unwritten
-            if not entry.is_outside
-            if None
-            not in (entry.outputs.get(k, 0) for k in self.log.layout.measured_among(entry.outputs))
-        ]
-        self._unwritten = []
+        whole = [entry for entry in entries if self._is_known(entry)]
         if whole:
             rows = self.log.table_of(whole)
             checksum = digest(rows.numbers, rows.values, rows.failed, self.seen.digest or 0)
             self.seen = Seen(self.seen.n_rows + rows.size, checksum)
         return None
+
+    def _is_known(self, entry: Entry) -> bool:
+        """Whether it will read back as an evaluated design."""
+        names = self.log.layout.measured_among(entry.outputs)
+        return not entry.is_outside and all(entry.outputs.get(k, 0) is not None for k in names)
 
     def close(self) -> None:
         if (error := self._flush()) and self._unwritten:

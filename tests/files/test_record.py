@@ -17,6 +17,7 @@ from moeadx import Choice, Optimizer, Permutation, Real
 from moeadx._cli import main
 from moeadx._common import locks
 from moeadx._sheets import csv_text
+from moeadx._sheets.writing import Appender
 
 BOTH = {"log": "runs.csv", "checkpoint": "state"}
 GOALS = '[objectives]\nmass = "min"\nlife = "max"\n'
@@ -164,6 +165,21 @@ def test_a_slip_during_the_run_costs_no_evaluation(slip):
     assert os.listdir() == ["runs.csv"] and ("looks odd" in table()[4]) == ("odd" in slip)
 
 
+@pytest.mark.parametrize("is_written", [False, True])
+def test_ctrl_c_while_a_row_is_written_leaves_it_there_once(is_written, monkeypatch):
+    def interrupted(*arguments):
+        monkeypatch.setattr(Appender, "_write", write)
+        write(*arguments) if is_written else None
+        raise KeyboardInterrupt
+
+    solve(max_evals=3)
+    write = Appender._write
+    monkeypatch.setattr(Appender, "_write", interrupted)
+    with pytest.raises(KeyboardInterrupt), warnings.catch_warnings(action="ignore"):
+        solve(fun := recording(two_bowls))
+    assert [row[0] for row in table()[4:]] == [str(x[0]) for x in fun.calls] != []
+
+
 def test_rows_wait_in_the_spare_file_and_then_move_to_the_log(held_open):
     solve(max_evals=3)
     with held_open("runs.csv"), pytest.warns(UserWarning, match="Rows wait in .*runs.spare.csv"):
@@ -246,6 +262,13 @@ def test_a_front_that_is_opened_during_the_run_goes_elsewhere_and_a_log_is_kept(
         moeadx._cli.common.write_front(result, Path("front.csv"))
     assert len(table("front.spare.csv")) == len(result.F) + 1
     assert "was a log" in command("solve ZDT1 --max-evals 5") and table("front.old.csv") == table()
+
+
+@pytest.mark.parametrize("flag", ["-o", "--report"])
+def test_an_old_workbook_is_not_written_over(command, flag):
+    pytest.importorskip("plotly")
+    Path("lab.xls").write_bytes(b"\xd0\xcf\x11\xe0")
+    assert "would be lost" in command(f"solve ZDT1 --max-evals 5 {flag} lab.xls", 2)
 
 
 def test_a_study_s_file_stays_put_and_may_be_held_open(held_open, tmp_path):

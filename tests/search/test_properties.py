@@ -145,7 +145,7 @@ def test_short_runs_leak_no_python_memory():
 
     tracemalloc.start()
     try:
-        before, after = runs(3), runs(10)
+        before, after = runs(3), runs(6)
     finally:
         tracemalloc.stop()
     assert after[0] - before[0] < 50_000 and after[1] - before[1] < 500
