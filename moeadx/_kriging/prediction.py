@@ -22,7 +22,7 @@ FAR = 1e12  # in typical distances from the median
 NODES = 24  # of the quadrature over a warp
 # Fitted hyperparameters flatter the n designs that they were fitted on. With d variables, a
 # variance is multiplied by 1 + (DOUBT + d) / n + (FEW_DESIGNS / n)^2.
-DOUBT, FEW_DESIGNS = 8.0, 27.0
+DOUBT, FEW_DESIGNS = 3.0, 24.0
 # Errors were tested only over the usual distance between known designs, which a search makes small.
 # Further out, a variance grows with the distance, by at most this factor.
 REMOTEST = 5.0

@@ -12,7 +12,7 @@ X = np.random.default_rng(0).uniform(-2, 2, (40, 2))
 
 @pytest.mark.parametrize("kind", coverage.CASES)
 def test_most_true_values_lie_within_two_deviations(kind):
-    shares = [coverage.mean_coverage(kind, 30, 5, searched) for searched in (False, True)]
+    shares = [coverage.mean_coverage(kind, 30, 10, searched) for searched in (False, True)]
     assert 0.85 <= min(shares) <= max(shares) <= 0.99
 
 

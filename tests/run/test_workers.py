@@ -11,6 +11,7 @@ from multiprocessing.pool import ThreadPool
 from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 from helpers import assert_same, bowls_igd, crashing, recording, solve, two_bowls, two_bowls_rows
 
@@ -144,7 +145,7 @@ def test_our_processes_take_the_place_of_a_broken_executor(loky):
 
 
 def test_a_timeout_holds_on_the_user_s_pool_and_ends_what_fun_started(loky, tmp_path):
-    psutil, bowls = pytest.importorskip("psutil"), closure()
+    bowls = closure()
 
     def fun(x):
         if x[0] == 2:
@@ -236,10 +237,9 @@ def test_all_cores_are_those_that_may_be_used(loky, monkeypatch):
     assert cores.worker_count(-1) == 6 and cores.thread_limits(2)["MKL_NUM_THREADS"] == "3"
 
 
-def test_workers_print_have_thread_limits_and_exit_without_psutil(loky, python):
+def test_workers_print_have_thread_limits_and_exit(loky, python):
     code = """if True:
-        import os, sys
-        sys.modules["psutil"] = None
+        import os
         os.environ.pop("PYTHONUNBUFFERED", None), os.environ.pop("OMP_NUM_THREADS", None)
         from helpers import *
         say = lambda: print(os.environ["BLIS_NUM_THREADS"], os.environ["MKL_NUM_THREADS"] + ";")
@@ -252,7 +252,8 @@ def test_workers_print_have_thread_limits_and_exit_without_psutil(loky, python):
 @pytest.mark.peripheral
 @pytest.mark.parametrize("driver", faults.DRIVERS)
 def test_kills_lose_and_repeat_nothing_and_leave_no_process(loky, driver, tmp_path):
-    pytest.importorskip("distributed" if driver == "dask" else "psutil")
+    if driver == "dask":
+        pytest.importorskip("distributed")
     tally = faults.trial(driver, 1, 1, tmp_path, budget=24)
     assert tally["kills"] == 1 and tally["failed"] > 0
     assert {name: tally[name] for name in faults.FAULTS} == dict.fromkeys(faults.FAULTS, 0)
