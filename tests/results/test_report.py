@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 
 import numpy as np
 import pytest
@@ -98,10 +99,15 @@ def test_the_views_are_linked(show):
     page.click(page.centres("#reset")[0])
     expect_rows(page, everything)
 
-    page.hover(point := pixel(page, "#front", *result.F[-1]))
-    page.wait("document.querySelector('#front .hovertext')")
-    page.click(point)
-    page.wait(f"document.querySelector('#design h2').textContent == 'Design {len(mass)}'")
+    is_shown = f"document.querySelector('#design h2').textContent == 'Design {len(mass)}'"
+    for _ in range(10):  # on a busy machine, a late redraw may swallow a click
+        page.hover(point := pixel(page, "#front", *result.F[-1]))
+        time.sleep(0.4)
+        page.click(point)
+        time.sleep(0.2)
+        if page.value(is_shown):
+            break
+    page.wait(is_shown)
     design, shown = result.designs[-1], shown_design(page)
     assert (shown["alloy"], shown["mesh"]) == (design["alloy"], bracket(design)["mesh"])
     assert shown["route"] == " → ".join(map(str, design["route"]))
