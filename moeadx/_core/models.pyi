@@ -8,6 +8,11 @@ from typing_extensions import disjoint_base
 from . import Floats
 from .engine import Issuer, Objective, Steering
 
+# models/cholesky
+@final
+class Cholesky:
+    def __init__(self, capacity: int) -> None: ...
+
 # models/process
 TERMS: tuple[str, ...]
 
