@@ -6,7 +6,7 @@ import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from moeadx._core import Floats
 
 Objectives = Mapping[str, str] | Sequence[str]
 Limits = Mapping[str, Sequence[float | None]]
+_Values = TypeVar("_Values", float, Floats)
 
 DIRECTIONS = {
     **dict.fromkeys(("min", "minimize", "minimise"), False),
@@ -33,7 +34,7 @@ class Condition(NamedTuple):
     relation: str
     bound: float
 
-    def excess(self, value: float) -> float:
+    def excess(self, value: _Values) -> _Values:
         return self.bound - value if self.relation == ">=" else value - self.bound
 
     def value(self, excess: float) -> float:

@@ -27,8 +27,6 @@ _NO_ERROR = {"0", "false", "no", "ok"}
 _FAILED = {"error", "fail", "failed"}
 _NOT_ALL_FLOATS = re.compile(r"^[^.,\n]*$|[^-+\d.,e\n]", re.MULTILINE)
 
-Columns = list[Sequence[str]]
-
 
 class Contents(NamedTuple):
     known: Table
@@ -108,9 +106,8 @@ class _Reader:
         found = table.failed | (np.isnan(table.values) & ~blank).any(axis=1)
         if outputs.objectives or "f1" in self._measured:
             found |= ~blank.any(axis=1)
-        for name, relation, bound in outputs.conditions:
-            values = table.values[:, self._measured.index(name)]
-            found |= values < bound if relation == ">=" else values > bound
+        for condition in outputs.conditions:
+            found |= condition.excess(table.values[:, self._measured.index(condition.name)]) > 0
         return np.asarray(found)
 
     def read(self) -> Contents:

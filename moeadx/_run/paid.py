@@ -58,8 +58,8 @@ def outcome_of(table: Table, search: Search) -> Outcome:
     if outputs.named:
         named = dict(zip(table.measured, values.T, strict=True))
         G = np.empty((table.size, len(outputs.conditions)))
-        for k, (name, relation, bound) in enumerate(outputs.conditions):
-            G[:, k] = bound - named[name] if relation == ">=" else named[name] - bound
+        for k, condition in enumerate(outputs.conditions):
+            G[:, k] = condition.excess(named[condition.name])
         side = {k: v for k, v in side.items() if k not in named}
         side = {name: named[name] for name in outputs.limits} | side
         rows = zip(*(column.tolist() for column in side.values()), range(table.size), strict=True)
