@@ -16,6 +16,8 @@ def _meaning(record: dict[str, Any], n_obj: int | None, n_eq: int) -> dict[str, 
     signs = record["maximize"]
     if isinstance(signs, list) and len(set(signs)) == 1 and n_obj in (None, len(signs)):
         meaning["maximize"] = signs[0]
+    if record.get("variables"):  # a unit is only a label
+        meaning["variables"] = [one | {"unit": None} for one in record["variables"]]
     if n_eq == 0:
         del meaning["eq_tol"]
     return meaning

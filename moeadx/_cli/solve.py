@@ -16,7 +16,7 @@ from moeadx._common import checks
 from moeadx._common.extras import require
 from moeadx._run.cores import worker_count
 
-from . import common, problem_file
+from . import check, common, problem_file
 from .program import Program
 
 _FOR_PYTHON = ("bounds", "n_var", "n_obj", "n_ineq", "n_eq", "maximize", "integer", "batched")
@@ -37,14 +37,42 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     add("--maximize", type=int, nargs="+", metavar="K", help="objectives to maximise, from 1")
     add("--integer", type=int, nargs="+", metavar="J", help="whole-number variables, from 1")
     add("--batched", action="store_true", help="the function takes and returns rows")
-    add("--workers", type=int, metavar="N", help="processes; -1 for all cores")
+    add(
+        "--workers",
+        type=_workers,
+        metavar="N",
+        help="processes (-1: all cores), or a Dask scheduler's address",
+    )
     add("--asynchronous", action="store_true", help="workers never wait, but runs do not repeat")
     add("--on-error", choices=["raise", "skip"], help="default: skip for a program, else raise")
     add("--log", metavar="FILE", help="a CSV file or workbook of every evaluation; resumed from")
+    add("--retry-failed", action="store_true", help="try the log's failed designs again")
     add("--checkpoint", metavar="FILE", help="saved as the run goes, and resumed from")
     add("-o", "--output", default="front.csv", metavar="FILE", help="default: front.csv")
     add("--report", metavar="FILE", help="a web page on which to explore the front")
+    add("--check", action="store_true", help="run one design, and show what goes in and comes out")
     parser.set_defaults(run=run)
+
+
+def _workers(text: str) -> int | str:
+    if re.fullmatch(r"[+-]?\d+(_\d+)*", text.strip()):
+        return int(text)
+    if not re.fullmatch(r"(\w+://)?\S+:\d+", text):
+        raise argparse.ArgumentTypeError(
+            f"must be a count, or an address such as tcp://127.0.0.1:8786; got {text!r}"
+        )
+    return text
+
+
+def _cluster(address: str, stack: ExitStack) -> Any:
+    distributed = require("distributed", "dask", "an address in --workers")
+    try:
+        client = stack.enter_context(distributed.Client(address, set_as_default=False))
+    except OSError as error:
+        raise OSError(f"--workers: no Dask scheduler answers at {address} ({error})") from None
+    if not client.nthreads():
+        print(f"moeadx: waiting for a worker to join {address}", file=sys.stderr)
+    return client
 
 
 def _pair(word: str) -> tuple[float, float]:
@@ -121,23 +149,37 @@ def _python_problem(options: argparse.Namespace) -> dict[str, Any]:
     }
 
 
-def _outside_program(options: argparse.Namespace, stack: ExitStack) -> dict[str, Any]:
-    """Threads wait for the calls, since each is a process already."""
+def _read_file(options: argparse.Namespace) -> problem_file.ProblemFile:
     for name in _FOR_PYTHON:
         if getattr(options, name):
             flag = name.replace("_", "-")
             raise ValueError(f"--{flag} does not go with a problem file, which says that itself")
-    problem = problem_file.read(Path(options.problem))
-    program, threads = problem.program(options.timeout), None
-    if options.workers is not None and (count := worker_count(options.workers)) > 1:
-        threads = stack.enter_context(ThreadPoolExecutor(count))
+    return problem_file.read(Path(options.problem))
+
+
+def _outside_program(options: argparse.Namespace, stack: ExitStack) -> dict[str, Any]:
+    """Threads wait for the calls, since each is a process already."""
+    problem = _read_file(options)
+    program = problem.calls.program(options.timeout, isinstance(options.workers, str))
+    own = {"fun": program, "x0": problem.x0, "on_error": options.on_error or "skip"}
+    if isinstance(options.workers, int) and (count := worker_count(options.workers)) > 1:
+        # The models learn between batches; with two calls each, workers seldom wait long.
+        own |= {"workers": stack.enter_context(ThreadPoolExecutor(count)), "batch_size": 2 * count}
     stack.callback(program.stop)
-    on_error = options.on_error or "skip"
-    return {**problem.keywords, "fun": program, "workers": threads, "on_error": on_error}
+    return problem.keywords | own
 
 
 def run(options: argparse.Namespace) -> int:
     is_file = options.problem.lower().endswith(".toml")
+    if options.check:
+        if not is_file:
+            raise ValueError(
+                f"--check needs a problem file such as p.toml, got {options.problem!r}"
+            )
+        described = _read_file(options)
+        return check.run(described, described.calls.program(options.timeout))
+    if options.retry_failed and options.log is None:
+        raise ValueError("--retry-failed needs --log, which holds the failed designs")
     names = "log", "checkpoint", "output", "report", "plot"
     paths = common.distinct_paths(
         {"the problem": options.problem if is_file else None}
@@ -151,6 +193,8 @@ def run(options: argparse.Namespace) -> int:
     common.try_outputs({name: paths[name] for name in written if name in paths}, output)
     with ExitStack() as stack:
         problem = _outside_program(options, stack) if is_file else _python_problem(options)
+        if is_remote := isinstance(options.workers, str):
+            problem["workers"] = _cluster(options.workers, stack)
         start = time.perf_counter()
         try:
             result = moeadx.minimize(
@@ -161,10 +205,11 @@ def run(options: argparse.Namespace) -> int:
                 max_time=options.max_time,
                 patience=options.patience,
                 rng=options.seed,
-                asynchronous=options.asynchronous,
+                asynchronous=options.asynchronous or is_remote,  # workers come and go there
                 progress=not options.quiet,
                 log=options.log,
                 checkpoint=options.checkpoint,
+                _retry_failed=options.retry_failed,
             )
         except BaseException as error:
             partial = getattr(error, "partial_result", None)

@@ -16,7 +16,7 @@ from moeadx._search.estimates import planner_of
 from moeadx._search.sizing import FIRST_DESIGNS
 
 from . import common, next_sheet, problem_file
-from .rounding import RESOLUTION, rounded
+from .rounding import RESOLUTION, Rounding
 
 MAX_COUNT = 10_000
 MOST_SHOWN = 48  # designs whose expected values are printed
@@ -66,23 +66,29 @@ def run(options: argparse.Namespace) -> int:
         rng = np.random.default_rng(
             [checks.integer("--seed", options.seed, 0, 2**64), len(waiting)]
         )
+    index = log.index(contents.whole)
+    start = problem.start[[not len(index.of_design(x)) for x in variables.public(problem.start)]]
+    first = np.vstack([waiting, start])
     optimizer = moeadx.Optimizer(
         **problem.keywords,
         algorithm=algorithm,
         max_evals=planned if options.max_evals is None else options.max_evals,
         rng=rng,
         log=log_path,
-        x0=variables.public(waiting) if len(waiting) else None,
+        x0=variables.public(first) if len(first) else None,
     )
     optimizer.ask(len(waiting))  # the search now knows that these are under way
     # A noisy design may be worth measuring again.
     taken = waiting if problem.settings.noisy else np.vstack([known.X, waiting])
-    rows = _new_rows(optimizer, variables.held(given), given, taken, count)
+    rounding = Rounding(variables.held(given), problem.rules, start)
+    rows = _new_rows(optimizer, rounding, given, taken, count)
 
     if is_log:
         log.append([Entry(x, {}) for x in rows], may_wait=False)
     else:
-        next_sheet.write(log, [variables.to_cells(x) for x in rows], target)
+        next_sheet.write(
+            log, [variables.to_cells(x) | log.layout.known_cells(x) for x in rows], target
+        )
     state = f"{known.size:,} measured, {len(waiting):,} waiting"
     if n_failed := int(known.failed.sum()):
         state += f"; {n_failed:,} of the measured failed"
@@ -126,9 +132,13 @@ def _expectations(optimizer: moeadx.Optimizer, X: Floats) -> str:
         found = optimizer.predict(X[:MOST_SHOWN])
     except ValueError as error:
         return f"Nothing is expected of them yet: {error}."
+    units = optimizer._search.settings.outputs.units
     lines = ["Expected, with one standard deviation:"]
     for i in range(min(len(X), MOST_SHOWN)):
-        values = (f"{k} {_with_error(found.mean[k][i], found.std[k][i])}" for k in found.mean)
+        values = (
+            f"{k} {_with_error(found.mean[k][i], found.std[k][i])} {units.get(k, '')}".rstrip()
+            for k in found.mean
+        )
         lines.append(f"{i + 1:4}  {', '.join(values)}")
     return "\n".join(lines)
 
@@ -148,7 +158,7 @@ def _is_among(x: Floats, rows: Floats, variables: Variables) -> bool:
 
 def _new_rows(
     optimizer: moeadx.Optimizer,
-    variables: Variables,
+    rounding: Rounding,
     given: dict[str, object],
     taken: Floats,
     count: int,
@@ -158,7 +168,7 @@ def _new_rows(
         wanted = start + count - len(taken)
         if not wanted or not (batch := optimizer.ask(wanted, given=given)):
             break
-        for x in variables.nearest(rounded(batch.X, variables)):
-            if not _is_among(x, taken, variables):
+        for x in map(rounding.row_of, batch.X):
+            if not _is_among(x, taken, rounding.variables):
                 taken = np.vstack([taken, x])
     return taken[start:]

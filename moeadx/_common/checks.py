@@ -122,6 +122,17 @@ def choice(name: str, value: object, allowed: Collection[str]) -> str:
     )
 
 
+def unit(name: str, value: object) -> str:
+    """Empty for none."""
+    if value is not None and not (
+        isinstance(value, str) and value.isprintable() and len(value) <= 40
+    ):
+        raise (ValueError if isinstance(value, str) else TypeError)(
+            f'{name} must be a text of at most 40 characters, such as "mm"; got {shown(value)}'
+        )
+    return (value or "").strip()
+
+
 def function(name: str, value: object) -> Callable[..., Any]:
     if not callable(value):
         raise TypeError(f"{name} must be callable, got {shown(value)}")

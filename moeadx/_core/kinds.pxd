@@ -1,7 +1,8 @@
 cimport cython
 
-from .engine cimport Block, Rule, mx_item, mx_rng
+from .engine cimport Block, Rule, Store, mx_item, mx_rng
 
 include "kinds/discrete.pxd"
+include "kinds/formula.pxd"
 include "kinds/permutation.pxd"
 include "kinds/polytope.pxd"

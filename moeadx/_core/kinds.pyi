@@ -54,6 +54,36 @@ class Polytope(Rule):
 class Slide(Block):
     def __init__(self, polytope: Polytope) -> None: ...
 
+# kinds/sparsity
+@final
+class Sparsity(Block):
+    def __init__(
+        self,
+        store: Store,
+        groups: Sequence[object],
+        low: Floats,
+        high: Floats,
+        polytope: Polytope | None,
+    ) -> None: ...
+
+# kinds/formula
+OPERATIONS: tuple[str, ...]
+
+@final
+class Formula:
+    n_var: int
+    n_inputs: int
+    def __init__(
+        self,
+        code: Sequence[Sequence[int]],
+        constants: Sequence[float],
+        results: Sequence[int],
+        decodings: Floats,
+        n_inputs: int,
+    ) -> None: ...
+    def at_row(self, row: Floats) -> float: ...
+    def of_numbers(self, inputs: Floats) -> Floats: ...
+
 # kinds/mixing
 @final
 class Absence(Rule):

@@ -7,6 +7,7 @@ from typing_extensions import disjoint_base
 
 from . import Floats
 from .engine import Issuer, Objective, Steering
+from .kinds import Formula
 
 # models/cholesky
 @final
@@ -63,7 +64,7 @@ class Embedding:
 # models/output
 @final
 class Output:
-    process: Process
+    process: Process | None
     def __init__(
         self,
         process: Process,
@@ -73,6 +74,10 @@ class Output:
         unexplained: float,
         deviation: float,
     ) -> None: ...
+    @staticmethod
+    def known(
+        formula: Formula, factor: float, shift: float, band: Floats, deviation: float
+    ) -> Output: ...
 
 # models/improvement
 @disjoint_base

@@ -31,6 +31,7 @@ from .engine cimport (
     mx_max,
     mx_min,
 )
+from .kinds cimport Formula
 
 import numpy as np
 

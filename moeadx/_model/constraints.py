@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +39,20 @@ class Linear:
             return np.asarray(values)
         rounding = ROUNDING * (self.sizes @ abs(X.T)).T
         return np.asarray(np.where(abs(values - nearest) <= rounding, nearest, values))
+
+
+class NamedRow(NamedTuple):
+    """As a `LinearConstraint` of one row, with a name for messages."""
+
+    name: str
+    A: Floats
+    lb: float
+    ub: float
+    keep_feasible: bool = True
+
+    def holds(self, x: Floats) -> bool:
+        rounding = ROUNDING * (abs(self.A) @ abs(x))
+        return bool(self.lb - rounding <= self.A @ x <= self.ub + rounding)
 
 
 class _Part:
@@ -146,7 +160,8 @@ class Constraints:
             constraints = [] if constraints is None else [constraints]
         self._variables = variables
         self._parts = [
-            _Part(one, f"constraints[{i}]", variables) for i, one in enumerate(constraints)
+            _Part(one, one.name if isinstance(one, NamedRow) else f"constraints[{i}]", variables)
+            for i, one in enumerate(constraints)
         ]
         self.linear = [part.function for part in self._parts if isinstance(part.function, Linear)]
 

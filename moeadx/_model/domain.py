@@ -12,6 +12,7 @@ from moeadx._common import checks
 from moeadx._core import Floats
 
 from .constraints import Constraints, Linear
+from .formulas.rules import Rulebook
 from .variables import Variables
 
 if TYPE_CHECKING:
@@ -65,7 +66,8 @@ class Domain:
 
     def __init__(self, variables: Variables, rules: Rules, eq_tol: float) -> None:
         self.variables, self._rules, self._eq_tol = variables, rules, eq_tol
-        self.constraints = Constraints(rules.constraints, variables)
+        self.book = book = rules.constraints if isinstance(rules.constraints, Rulebook) else None
+        self.constraints = Constraints(rules.constraints if book is None else book.rows, variables)
         self.repair: Callable[[Floats], Floats] | None = None
         if rules.repair is not None:
             self.repair = partial(_call_repair, checks.function("repair", rules.repair), variables)
@@ -74,14 +76,22 @@ class Domain:
         whole = _region(variables, self.constraints.linear + sums, eq_tol)
         self.region = whole or _region(variables, sums, eq_tol)
         self._tests = self.constraints.to_keep(linear_too=not whole or self.repair is not None)
-        self.may_refuse = bool(self._tests) or self._allowed is not None
+        self.calls_user = bool(self._tests) or self._allowed is not None or self.repair is not None
+        self.may_refuse = (
+            bool(self._tests or (book and book.may_refuse)) or self._allowed is not None
+        )
 
     def held(self, given: object) -> Domain:
         return Domain(self.variables.held(given), self._rules, self._eq_tol)
 
-    def excess(self, row: Floats) -> float:
-        """Zero if `fun` may get this design, and more the further it is from one that it may."""
-        excess = sum(test(row) for test in self._tests)
+    def excess(self, row: Floats, is_new: bool = False) -> float:
+        """Zero if `fun` may get this design, and more the further it is from one that it may.
+
+        One that `is_new` must also keep the limits that can be checked beforehand.
+        """
+        excess = 0.0 if self.book is None else self.book.excess(row, is_new)
+        for test in self._tests:
+            excess += test(row)
         return 1.0 + excess if excess or not self.allows(row) else 0.0
 
     def allows(self, row: Floats) -> bool:

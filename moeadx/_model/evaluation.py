@@ -126,7 +126,8 @@ class Evaluation:
                 return self._values(output, count).joined(self.constraints, extra)
             if extra is None:
                 return output
-            return replace(output, outcome=self._blank(count).joined(self.constraints, extra))
+            known = output.outcome or self._blank(count)
+            return replace(output, outcome=known.joined(self.constraints, extra))
         except Exception as error:
             return Failure.of(error, is_mistake=not isinstance(error, MissingOutput))
 

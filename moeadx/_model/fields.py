@@ -109,6 +109,7 @@ def to_record(fields: list[Field]) -> list[dict[str, Any]]:
             "name": field.name,
             "kind": type(field.kind).__name__,
             **field.kind.to_record(),
+            **({"unit": field.kind.unit} if field.kind.unit else {}),
             "when": {k: _cells(field.name, by_name[k], v) for k, v in field.kind.when.items()},
         }
         for field in fields

@@ -6,12 +6,15 @@ import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from moeadx._common import checks
 from moeadx._core import Floats
+
+if TYPE_CHECKING:
+    from .formulas.definitions import Formulas
 
 Objectives = Mapping[str, str] | Sequence[str]
 Limits = Mapping[str, Sequence[float | None]]
@@ -50,6 +53,9 @@ class Outputs:
     limits: dict[str, tuple[float | None, float | None]]
     n_ineq: int
     n_eq: int
+    # Only a problem file has these. `units` has each output that it lists, with or without one.
+    units: dict[str, str] = dataclasses.field(default_factory=dict)
+    formulas: Formulas | None = None
 
     @classmethod
     def read(cls, names: Iterable[str], limits: object) -> Outputs:
@@ -85,10 +91,29 @@ class Outputs:
         n_own = sum(condition.relation != "==" for condition in self.conditions)
         return {k + (k >= n_own) * (self.n_ineq - n_own): c for k, c in enumerate(self.conditions)}
 
+    def in_engine(self, signs: Floats) -> list[tuple[int, str, float, float]]:
+        """Each column of F and G that is an output's: which, and the factor and shift to it."""
+        found = [(k, name, float(signs[k]), 0.0) for k, name in enumerate(self.objectives)]
+        for k, (name, relation, bound) in self.columns.items():
+            sign = -1.0 if relation == ">=" else 1.0
+            found.append((len(signs) + k, name, sign, -sign * bound))
+        return found
+
     @cached_property
     def measured(self) -> tuple[str, ...]:
         """The outputs that the search needs: the objectives, then the others with a limit."""
         return tuple(dict.fromkeys([*self.objectives, *self.limits]))
+
+    @property
+    def known(self) -> list[str]:
+        """The formulas of variables alone."""
+        return self.formulas.known if self.formulas else []
+
+    @cached_property
+    def readings(self) -> tuple[str, ...]:
+        """What must really be measured, for the search to have the `measured` ones."""
+        needs = self.formulas.needs if self.formulas else {}
+        return tuple(dict.fromkeys(k for name in self.measured for k in needs.get(name, [name])))
 
     @property
     def constraint_labels(self) -> tuple[str, ...]:
@@ -190,10 +215,21 @@ def read_objectives(objectives: object) -> dict[str, bool | None]:
     return {name: _is_maximised(name, word) for name, word in names.items()}
 
 
+def target_advice(name: str) -> str:
+    return (
+        f"to aim at a value such as 60, give it a band in limits: {name} = "
+        f"{{ low = 59, high = 61 }} in a problem file, or limits={{{name!r}: (59, 61)}}"
+    )
+
+
 def _is_maximised(name: str, word: object) -> bool:
     key = word.lower() if isinstance(word, str) else getattr(word, "__name__", None)
     if key not in DIRECTIONS:
-        raise ValueError(f'objectives[{name!r}] must be "min" or "max", got {checks.shown(word)}')
+        is_target = not isinstance(word, str) or key in ("target", "match", "equal", "near")
+        raise ValueError(
+            f'objectives[{name!r}] must be "min" or "max", got {checks.shown(word)}'
+            + f"; {target_advice(name)}" * is_target
+        )
     return DIRECTIONS[key]
 
 

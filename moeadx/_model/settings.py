@@ -115,7 +115,8 @@ class Settings:
             raise ValueError(
                 f"n_obj must be left out or be {len(maximised)}, as in objectives; got {self.n_obj}"
             )
-        outputs = Outputs.read(maximised, limits)
+        # A problem file has read its limits already, with its formulas and units.
+        outputs = limits if isinstance(limits, Outputs) else Outputs.read(maximised, limits)
         return replace(
             self,
             outputs=outputs,

@@ -65,6 +65,20 @@ class Variables:
         return {k: f.kind.labels for f in self.fields if f.kind.labels for k in f.labels}
 
     @property
+    def units(self) -> dict[str, str]:
+        """By name and by column, of those that have one."""
+        return {k: f.kind.unit for f in self.fields if f.kind.unit for k in (f.name, *f.labels)}
+
+    @cached_property
+    def decodings(self) -> Floats:
+        """A row for each column of named variables, as `Kind.decoding` gives it."""
+        return np.array([f.kind.decoding() for f in self.fields for _ in f.labels], float)
+
+    def numbers_in(self, column: int, cells: list[float]) -> list[float]:
+        kind = next(field.kind for field in self.fields if column < field.columns.stop)
+        return list(kind.to_numbers(np.array(cells)).tolist())
+
+    @property
     def is_discrete(self) -> bool:
         """Whether designs are likely to come up twice."""
         counted = self.integral | self.flags("discrete")

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
+from moeadx._model.variables import Variables
 
 from .table import Table, widened
 
@@ -92,3 +93,9 @@ def n_lost(known: Table, n_own: int, saved: Table) -> int:
             if not (is_known & are_rounded(saved_values[row], known_values)).any():
                 return count
     return n_own
+
+
+def index_of(variables: Variables, table: Table) -> Index:
+    low, high = variables.public(np.array([variables.low, variables.high]))
+    is_counted = variables.integral | variables.flags("discrete")
+    return Index(table, np.where(is_counted, 0, np.maximum(high - low, 1e-3 * abs(high))))

@@ -5,8 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from moeadx._common import checks
+from moeadx._core import Floats
 from moeadx._model.settings import Settings
 from moeadx._sheets.sheet import Sheet
+
+RETRY = "retry of a failure"  # a column that marks such rows
 
 
 class Layout:
@@ -18,8 +21,13 @@ class Layout:
         self._inputs, self._measured = set(self.variables.columns), list(self.outputs.measured)
         if not self.outputs.named:
             self._measured += self.outputs.constraint_labels
+        self.formulas = self.outputs.formulas
+        listed = [*self.outputs.units, *(self.formulas.readings if self.formulas else ())]
+        # The other outputs that a problem file names.
+        self.listed = [name for name in dict.fromkeys(listed) if name not in self._measured]
+        taken = {*self._inputs, *self._measured, *self.listed}
         self.error = "error"  # which is also a popular name for an objective
-        while self.error in self._inputs or self.error in self._measured:
+        while self.error in taken:
             self.error = "failure" if self.error == "error" else f"{self.error} reason"
 
     def column(self, output: str) -> str:
@@ -28,10 +36,19 @@ class Layout:
     @property
     def header(self) -> list[str]:
         """Of a new file, before any side data."""
-        return [*self.variables.columns, *map(self.column, self._measured), self.error]
+        outputs = map(self.column, self._measured + self.listed)
+        return [*self.variables.columns, *outputs, self.error]
+
+    def known_cells(self, x: Floats) -> dict[str, object]:
+        """The formulas that a design's row settles, for people to read."""
+        if not self.formulas:
+            return {}
+        values = self.formulas.known_values(self.variables.public(x[None])[0])
+        return {self.column(k): value for k, value in values.items()}
 
     def sheet(self, path: Path) -> Sheet:
-        required = self.header[:-1]
+        needed = self.outputs.readings if self.outputs.named else self._measured
+        required = [*self.variables.columns, *map(self.column, needed)]
         numeric = [name for name in required if name not in self.variables.labels]
         if not self.outputs.objectives:
             numeric += [self.column(f"f{k + 1}") for k in range(checks.MAX_OBJECTIVES)]
@@ -42,6 +59,7 @@ class Layout:
                 raise sheet.error(
                     sheet.header.line, f"it is of a larger problem, since it has {name}"
                 )
+        sheet.places([*map(self.column, self.formulas.needs)] if self.formulas else [])  # no notes
         sheet.place(self.error, may_have_unit=False)  # "Error (%)" holds uncertainties
         return sheet
 

@@ -16,8 +16,8 @@ from moeadx._sheets.sheet import Sheet
 from moeadx._sheets.writing import Appender, Stamp, stamp_of
 
 from . import reading
-from .identity import Index, n_lost
-from .layout import Layout, as_number
+from .identity import Index, index_of, n_lost
+from .layout import RETRY, Layout, as_number
 from .reading import LINE_BREAK, Contents
 from .table import Entry, Table, widened
 
@@ -45,10 +45,7 @@ class Log:
         self._said: set[str] = set()
 
     def index(self, table: Table) -> Index:
-        variables = self.layout.variables
-        low, high = variables.public(np.array([variables.low, variables.high]))
-        is_counted = variables.integral | variables.flags("discrete")
-        return Index(table, np.where(is_counted, 0, np.maximum(high - low, 1e-3 * abs(high))))
+        return index_of(self.layout.variables, table)
 
     def table_of(self, entries: Sequence[Entry]) -> Table:
         """As they would read back, but for their side data."""
@@ -207,6 +204,7 @@ class Log:
             value = given.pop(name, None)  # an empty cell would read as not yet measured
             is_plain = is_open or type(value) is int
             cells[layout.column(name)] = value if is_plain else as_number(value)
+        cells |= dict.fromkeys(map(layout.column, layout.listed))
         for name, value in given.items():
             column = layout.column(str(name))
             if column not in self._side and len(self._side) == MAX_SIDE_COLUMNS:
@@ -222,6 +220,10 @@ class Log:
                         f"the log keeps only the first {MAX_WRITTEN:,} characters of {column}, "
                         "which reads back as text; save it in a file, and return that file's name"
                     )
+        if not entry.outputs:
+            cells |= layout.known_cells(entry.x)
+        if entry.is_retry:
+            cells[RETRY] = "yes"
         lines = filter(None, map(str.strip, entry.error.splitlines()))
         return cells | {layout.error: LINE_BREAK.join(lines) or None}
 

@@ -12,12 +12,15 @@ from moeadx._core import Floats
 from moeadx._model import readings
 from moeadx._model.kinds.base import NoValue, OutsideBounds
 from moeadx._sheets.cells import is_blank, numeral, read_cell, read_value
+from moeadx._sheets.numbers import Column
 from moeadx._sheets.sheet import Sheet, is_summary
 from moeadx._sheets.source import Row
 from moeadx._sheets.workbook import Workbook
 
+from .computed import computed
 from .designs import Designs
-from .layout import Layout
+from .identity import index_of
+from .layout import RETRY, Layout
 from .table import Table
 
 LINE_BREAK = " | "  # a reason stays on its row's line
@@ -67,23 +70,52 @@ class _Reader:
     def _where(self, row: int) -> str:
         return self._sheet.source.where(self._lines[row])
 
-    def _outcomes(self) -> tuple[Floats, NDArray[np.bool_], NDArray[np.object_]]:
-        """The values, which of them are blank, and each failure's reason."""
-        cells, shape = self._cells(self._layout.error), (len(self._lines), len(self._measured))
+    def _outcomes(self) -> tuple[dict[str, Column], NDArray[np.object_]]:
+        """The columns of numbers by their output, and each failure's reason."""
+        layout, cells = self._layout, self._cells(self._layout.error)
         reasons = {cell: _reason(cell) for cell in set(cells)}
         errors = _objects([*map(reasons.__getitem__, cells)])
-        values, blank = np.empty(shape), np.empty(shape, bool)
-        for k, name in enumerate(map(self._layout.column, self._measured)):
-            cells = self._cells(name)
-            values[:, k], blank[:, k], faults = self._sheet.numbers.column(name, cells)
-            for row, fault in faults.items():
+        needed = layout.outputs.readings if layout.formulas else self._measured
+        others = [*layout.formulas.readings, *layout.formulas.needs] if layout.formulas else []
+        read, is_whole = {}, np.ones(len(errors), bool)
+        for name in dict.fromkeys([*needed, *others]):
+            cells = self._cells(layout.column(name))
+            _, blank, faults = read[name] = self._sheet.numbers.column(layout.column(name), cells)
+            is_whole &= ~blank | (name not in needed)
+            for row, fault in faults.items() if name in needed else ():
                 if errors[row] or read_cell(cells[row]).lower() in _FAILED:
                     errors[row] = errors[row] or "failed"
                 else:
                     self._faults.setdefault(row, fault)
         if numbers := {reason for reason in reasons.values() if numeral(reason)}:
-            self._settle_numbers(errors, numbers, np.asarray(~blank.any(axis=1)))
-        return values, blank, errors
+            self._settle_numbers(errors, numbers, is_whole)
+        return read, errors
+
+    def _table(
+        self, X: Floats, numbers: Floats, read: dict[str, Column], errors: NDArray[np.object_]
+    ) -> tuple[Table, NDArray[np.bool_]]:
+        """It has no side data but that of formulas. And which rows are settled."""
+        columns = read | computed(self._layout.outputs, numbers, read)
+        shape = len(X), len(self._measured)
+        values, blank = np.empty(shape), np.empty(shape, bool)
+        for k, name in enumerate(self._measured):
+            values[:, k], blank[:, k], _ = columns.pop(name)
+        side = {k: np.where(one.is_blank, np.array(None), one.values) for k, one in columns.items()}
+        lines = np.array(self._lines, np.intp)
+        table = Table(X, numbers, self._measured, values, errors, side, lines)
+        return table, self._is_settled(table, blank)
+
+    def _replaced(self, table: Table) -> NDArray[np.bool_]:
+        """The failed rows whose design has been given another try since."""
+        found = np.zeros(table.size, bool)
+        marks = self._cells(RETRY)
+        if retries := [row for row, cell in enumerate(marks) if cell.strip()]:
+            failed = np.flatnonzero(table.failed)
+            index = index_of(self._layout.variables, table.take(failed))
+            for row in retries:
+                same = failed[index.of_design(table.numbers[row])]
+                found[same[same < row]] = True
+        return found
 
     def _settle_numbers(
         self, errors: NDArray[np.object_], numbers: set[str], is_whole: NDArray[np.bool_]
@@ -112,15 +144,10 @@ class _Reader:
 
     def read(self) -> Contents:
         sheet, variables = self._sheet, self._layout.variables
-        values, blank, errors = self._outcomes()
+        read, errors = self._outcomes()
         designs = Designs(variables, sheet, self._columns)
         X, numbers, is_usual = designs.usual()
-        places = self._layout.side_places(sheet)
-        side = {name: _side_data(sheet, self._columns[at]) for name, at in places.items()}
-        table = Table(
-            X, numbers, self._measured, values, errors, side, np.array(self._lines, np.intp)
-        )
-        is_settled = self._is_settled(table, blank)
+        table, is_settled = self._table(X, numbers, read, errors)
         is_kept, outside, left_out = np.ones(len(X), bool), dict[int, str](), []
         for row in sorted({*np.flatnonzero(~is_usual).tolist(), *self._faults}):
             is_kept[row] = False
@@ -128,7 +155,7 @@ class _Reader:
             if row in self._faults:
                 sheet.reject(Row(self._lines[row], cells), self._faults[row])
                 continue
-            if designs.is_blank(row) and not np.nan_to_num(values[row]).any():
+            if designs.is_blank(row) and not np.nan_to_num(table.values[row]).any():
                 continue  # formulas may have been filled down
             try:
                 X[row], why = designs.unusual(row)
@@ -143,6 +170,11 @@ class _Reader:
             if why:
                 outside[row] = f"{self._where(row)}: {why}"
             is_kept[row], numbers[row] = not why, designs.numbers_of(row, X[row], bool(why))
+        if self._layout.formulas:  # only now are all numbers known
+            table, is_settled = self._table(X, numbers, read, errors)
+        is_kept &= ~self._replaced(table)
+        for name, at in self._layout.side_places(sheet).items():
+            table.side[name] = _side_data(sheet, self._columns[at])
         readings.warn_of_outside(
             sheet.what, len(outside), f"; {'; '.join([*outside.values()][:3])}"
         )

@@ -22,6 +22,7 @@ class Entry(NamedTuple):
     error: str = ""
     numbers: Floats | None = None  # those that were really tried, if `x` is not exactly that
     is_outside: bool = False  # of the bounds, so that `x` is no valid row
+    is_retry: bool = False  # it takes the place of this design's earlier failures
 
 
 class Table(NamedTuple):

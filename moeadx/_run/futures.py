@@ -130,6 +130,19 @@ class ProcessExecutor(_Fragile):
         checks.warn("a crash has broken the executor in workers; local processes take its place")
 
 
+class _Loaded:
+    """A task that goes from worker to worker as it came: once in use, it may no longer pickle."""
+
+    def __init__(self, payload: bytes) -> None:
+        self._payload, self._task = payload, pickle.loads(payload)
+
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple[bytes]]:
+        return _Loaded, (self._payload,)
+
+    def __call__(self, X: Floats) -> Any:
+        return self._task(X)
+
+
 class Dask(_Fragile):
     def __init__(self, task: Evaluation, client: Any, timeout: float) -> None:
         super().__init__(task, client)
@@ -138,7 +151,7 @@ class Dask(_Fragile):
         if timeout < math.inf:
             self._isolate()
         else:
-            self._shared = client.submit(pickle.loads, self._payload, pure=False)
+            self._shared = client.submit(_Loaded, self._payload, pure=False)
 
     @property
     def count(self) -> int:

@@ -41,13 +41,19 @@ class Ledger:
     again, and so goes on as if unbroken. Once it proposes another, it adopts those that are left.
     """
 
-    def __init__(self, path: Path | None, settings: Settings, has_checkpoint: bool = False) -> None:
+    def __init__(
+        self,
+        path: Path | None,
+        settings: Settings,
+        has_checkpoint: bool = False,
+        retries: bool = False,
+    ) -> None:
         self._settings = settings
         self.book: Logbook | None = None
         if path is not None:
             from .logbook import Logbook
 
-            self.book = Logbook(path, settings, has_checkpoint)
+            self.book = Logbook(path, settings, has_checkpoint, retries)
         self._unclaimed: dict[bytes, deque[Paid]] = {}
         self._adopted: set[bytes] = set()
         self._is_all_logged = path is not None  # of what the search knows
@@ -82,14 +88,11 @@ class Ledger:
         """A new search from `warm` (x0, f0, g0), the log's rows and `earlier` evaluations."""
         earlier, (x0, f0, g0), book = list(earlier), warm, self.book
         n_known = len(earlier) + (book.known.size if book else 0)
-        if n_rows := n_known + (book.aside.size if book else 0):
+        if n_rows := n_known + (book.aside.size + book.to_retry.size if book else 0):
             # Or the same seed would draw the same designs again.
             rng = np.random.default_rng([n_rows, *read_rng(rng).integers(2**63, size=4)])
-            if x0 is not None and f0 is None:
-                variables, done = settings.variables, {self._key(paid.x) for paid in earlier}
-                X = variables.designs("x0", x0)
-                is_done = [self._key(x) in done or bool(book and book.has_design(x)) for x in X]
-                x0 = variables.public(X[~np.array(is_done, bool)])
+            if f0 is None and (x0 is not None or (book and book.to_retry.size)):
+                x0 = self._still_to_try(x0, earlier)
         self._is_all_logged &= f0 is None
         search = new_search(settings, rules, rng, x0, f0, g0, n_known, first_id)
         if book is not None:
@@ -97,6 +100,16 @@ class Ledger:
             self._adopt_table(search, self._usable(book.known, search))
         self._adopt(search, earlier)
         return search
+
+    def _still_to_try(self, x0: object, earlier: list[Paid]) -> Floats:
+        variables, book = self._settings.variables, self.book
+        X = np.empty((0, variables.count)) if x0 is None else variables.designs("x0", x0)
+        if book and book.to_retry.size:
+            X = np.vstack([book.to_retry.X, X])
+            X = X[np.sort(np.unique(X, axis=0, return_index=True)[1])]
+        done = {self._key(paid.x) for paid in earlier}
+        is_done = [self._key(x) in done or bool(book and book.has_design(x)) for x in X]
+        return variables.public(X[~np.array(is_done, bool)])
 
     def resume(
         self, search: Search, pending: Proposals, rules: Rules, checkpoint: Path

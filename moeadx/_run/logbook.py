@@ -26,9 +26,12 @@ from .paid import Paid, each_row
 
 
 class Logbook:
-    """`known` has the evaluated rows of the start, and `aside` those that only teach the models."""
+    """`known` has the evaluated rows of the start, and `aside` those that only teach the models.
 
-    def __init__(self, path: Path, settings: Settings, has_checkpoint: bool) -> None:
+    If the run `retries`, the failed rows are in `to_retry` instead.
+    """
+
+    def __init__(self, path: Path, settings: Settings, has_checkpoint: bool, retries: bool) -> None:
         self.log, self._settings, self._is_read = Log(path, settings), settings, True
         try:
             contents = self.log.read()
@@ -37,7 +40,10 @@ class Logbook:
                 raise
             checks.warn(f"{error}, so the run goes on from its checkpoint alone")
             contents, self._is_read = empty(self.log.layout), False
-        self.known, aside = contents.known, contents.unmeasured.joined(contents.outside)
+        again = contents.known.failed & retries
+        self.known, self.to_retry = contents.known.take(~again), contents.known.take(again)
+        self._retried = self.log.index(self.to_retry)
+        aside = contents.unmeasured.joined(contents.outside)
         self.aside = aside.take(aside.has_values)
         self._designs = self.log.index(self.known)
         self._measurements = self.log.index(self.known.joined(self.aside))
@@ -61,6 +67,8 @@ class Logbook:
 
     def goes_on_from(self, seen: Seen, search: Search) -> bool:
         """Whether the log starts with just the rows that the checkpoint has seen."""
+        if self.to_retry.size:
+            return False
         if not self._is_read or seen.n_rows == 0:
             return True
         if not self.log.path.exists():
@@ -78,6 +86,8 @@ class Logbook:
 
     def overrule(self, seen: Seen, checkpoint: Path) -> None:
         """Says that the log wins. If it has lost rows, the checkpoint may be their only copy."""
+        if self.to_retry.size and self.known.size + self.to_retry.size >= seen.n_rows:
+            return
         message = (
             f"the log {self.log.path} was changed after the checkpoint {checkpoint} was saved, so "
             "the search starts again from the log's rows"
@@ -116,6 +126,11 @@ class Logbook:
     def write(self, entries: list[Entry]) -> None:
         """A log that cannot be written does not end the run: its rows wait for the next try."""
         was_behind = bool(self._unwritten)
+        if self.to_retry.size and entries:
+            found = map(self._retried.of_design, self.log.table_of(entries).numbers)
+            entries = [
+                e._replace(is_retry=len(at) > 0) for e, at in zip(entries, found, strict=True)
+            ]
         self._unwritten += entries
         if (error := self._flush()) and not was_behind:
             checks.warn(f"the log cannot be written just now, and will be tried again: {error}")

@@ -79,6 +79,7 @@ def minimize(
     progress: bool = False,
     log: types.FilePath | None = None,
     checkpoint: types.FilePath | None = None,
+    _retry_failed: bool = False,
 ) -> Result:
     """Finds the trade-off between objectives, or the best design for a single one.
 
@@ -181,7 +182,8 @@ def minimize(
         stack.enter_context(sole_writer("checkpoint", saved))
         stack.enter_context(sole_writer("log", logged))
         is_resumed = saved is not None and saved.exists()
-        ledger = stack.enter_context(contextlib.closing(Ledger(logged, settings, is_resumed)))
+        ledger = Ledger(logged, settings, is_resumed, _retry_failed)
+        stack.callback(ledger.close)
 
         def start(planned: Settings, earlier: list[Paid]) -> Search:
             return ledger.start(planned, rules, rng, (x0, f0, g0), earlier)

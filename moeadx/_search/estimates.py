@@ -81,6 +81,11 @@ def _predicted(search: Search, rows: Floats, fewest: int) -> dict[str, tuple[Flo
     if not outputs.named:
         sources |= {name: (first + k, 1.0, 0.0) for k, name in enumerate(outputs.constraint_labels)}
     found = {}
+    if outputs.formulas is not None:
+        values = outputs.formulas.values(search.settings.variables.public(rows), {})
+        for name in sources.keys() & outputs.known:
+            found[name] = values[name], np.zeros(len(rows))
+            del sources[name]
     for name, (k, factor, constant) in sources.items():
         own = known._replace(
             means=known.means[:, [k]] * factor + constant,

@@ -30,6 +30,15 @@ def test_it_reads_the_same_however_it_was_saved(way, tmp_path):
     }
 
 
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_encodings_and_line_ends_make_no_difference(encoding, newline, tmp_path):
+    saved = PLAIN.replace("\n", newline).encode(encoding)
+    assert read(tmp_path, saved) == read(tmp_path, PLAIN.encode())
+
+
 def test_a_column_of_notes_is_left_out(tmp_path):
     with pytest.warns(UserWarning, match="no numbers under.*smell"):
         found = read(tmp_path, b"name,smell,boils\nwater,none,100\nether,sweet,35\n")

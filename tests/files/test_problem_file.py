@@ -58,7 +58,7 @@ def read(tmp_path):
         path = tmp_path / "p.toml"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         problem = problem_file.read(path)
-        problem.program()
+        problem.calls.program()
         return problem
 
     return read
@@ -68,7 +68,8 @@ def read(tmp_path):
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_it_says_what_the_python_words_say(read, encoding, newline):
     problem = read(WHOLE.replace("\n", newline).encode(encoding))
-    assert problem.keywords == KEYWORDS and problem.timeout == 600
+    said = problem.keywords | {"limits": problem.settings.outputs.limits}
+    assert said == KEYWORDS | {"constraints": None} and problem.calls.timeout == 600
 
 
 def test_two_numbers_are_a_range_with_a_warning(read):
@@ -97,6 +98,10 @@ def test_two_numbers_are_a_range_with_a_warning(read):
         ('"min"', "\u201cmin\u201d", "line 15.*straight quotes"),
         ('"min"', "min", "line 15.*put text in quotes"),
         ('"max"', '"most"', "objectives.life: "),
+        ('"max"', '"target"', "objectives.life: .*band in limits: life = { low = 59, high = 61 }"),
+        ('"max"', "{ target = 60 }", "objectives.life: .*band in limits"),
+        ("{ high = 250 }", "{ target = 60 }", "limits.stress: .*band in limits"),
+        ("step = 0.5", "unit = 5", "variables.wall: unit must be a text"),
         ("low = 4,", "low = 4.5,", "variables.bolts: low must be a whole number"),
         ("6061", "2020-01-01", "variables.alloy: each item must be text"),
         ('{ alloy = ["steel"] }', '{ aloy = ["steel"] }', "when of 'finish'.*mean 'alloy'"),
@@ -135,7 +140,7 @@ def test_a_damaged_file_is_read_or_refused(tmp_path):
         pieces = [bytes([byte]) for byte in b"\"'[]{}=,.#\n\0\xff"]
         path.write_bytes(swapped.encode() if k % 2 else damaged(WHOLE.encode(), rng, pieces))
         try:
-            assert problem_file.read(path).program().arguments({})
+            assert problem_file.read(path).calls.program().command.arguments({}, tmp_path)
         except ValueError as error:
             assert str(error).startswith(f"the problem file {path}")
             refused += 1
@@ -146,4 +151,5 @@ def test_the_files_in_the_manual_are_read(tmp_path):
     page = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text(encoding="utf-8")
     (block,) = re.findall(r"```toml\n(.*?)```", page, re.DOTALL)
     (tmp_path / "p.toml").write_text(block, encoding="utf-8")
-    assert problem_file.read(tmp_path / "p.toml").program().arguments({"wall": 2.5})[3] == "2.5"
+    command = problem_file.read(tmp_path / "p.toml").calls.program().command
+    assert command.arguments({"wall": 2.5}, tmp_path)[3] == "2.5"

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from moeadx._cli import main, problem_file
-from moeadx._cli.printed import read_outputs
 from moeadx._cli.program import ProgramError
+from moeadx._cli.program.answer import Reader
 from moeadx._model.outputs import Outputs
 
 REST = """
@@ -54,7 +54,14 @@ def problem(tmp_path):
 
 
 def program(path):
-    return problem_file.read(path).program()
+    return problem_file.read(path).calls.program()
+
+
+def read_outputs(text, outputs):
+    answer = Reader(outputs, {}).read(None, None, {"stdout": text, "stderr": ""})
+    if answer.fault:
+        raise ValueError(answer.fault)
+    return answer.values
 
 
 def wait_until(condition):
@@ -103,6 +110,7 @@ def test_each_call_may_have_a_folder(problem):
             "f = 9\r\nstep 3 = 4\r\n f=1.5D+01\r\ng = 2,5\r\nid = r7",
             {"f": 15, "g": 2.5, "id": "r7"},
         ),
+        ("f = 0.15-101\ng = 1", {"f": 1.5e-102, "g": 1}),
         ("f = -nan(ind)\ng = Infinity", {"f": math.nan, "g": math.inf}),
         (
             json.dumps({"f": 1, "g": 2, "parts": [{"f": 9, "g": 9}] * 150}, indent=1),
@@ -153,7 +161,7 @@ def test_a_time_out_stops_all_that_the_program_started(problem):
     while not (path.parent / "pulse2").exists():  # a busy machine needs longer to start both
         seconds *= 2
         with pytest.raises(ProgramError, match=f"^timed out after {seconds:g} s") as caught:
-            problem_file.read(path).program(seconds)(DESIGN)
+            problem_file.read(path).calls.program(seconds)(DESIGN)
     assert str(caught.value).endswith("\nmeshing")
     wait_until(lambda: have_stopped(path.parent))
 

@@ -10,7 +10,8 @@ import pytest
 from helpers import BOUNDS, WITHOUT_MODELS, recording, two_bowls
 
 import moeadx
-from moeadx._cli import main, option_table
+from moeadx._cli import main
+from moeadx._cli.problem_file import option_table
 from moeadx._sheets import workbook
 
 openpyxl = pytest.importorskip("openpyxl")

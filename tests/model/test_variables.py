@@ -224,3 +224,21 @@ def test_doubtful_input_gets_a_warning():
 def test_mistakes_are_named(make, reason):
     with pytest.raises((ValueError, TypeError), match=reason):
         make()
+
+
+def test_a_unit_is_a_label_that_a_checkpoint_keeps_and_does_not_compare(tmp_path):
+    def variables(unit):
+        return {
+            "a": moeadx.Real(0, 1, unit=unit),
+            "b": moeadx.Integer(1, 3, unit=unit),
+            "c": moeadx.Choice([1, 2], unit=unit),
+            "d": moeadx.Shares(2, unit=unit),
+            "e": moeadx.Permutation(2, unit=unit),
+        }
+
+    moeadx.Optimizer(variables("mm"), objectives=["f"]).save(tmp_path / "saved")
+    for bounds, unit in (None, "mm"), (variables("cm"), "cm"):
+        fields = moeadx.Optimizer.load(
+            tmp_path / "saved", bounds=bounds
+        )._search.settings.variables.fields
+        assert [field.kind.unit for field in fields] == [unit] * 5

@@ -46,6 +46,8 @@ cdef class Polytope(Rule):
     cdef double* scaled_point
 
     cdef void read(self, const double* x, double* point) noexcept nogil
+    cdef void write(self, double* x) noexcept nogil  # the `point`
+    cdef void bound(self, int i, double low, double high) noexcept nogil
     cdef bint project(self, bint hold_whole) noexcept nogil
     cdef bint round_to_lattice(self) noexcept nogil
     cdef bint settle(self, const double* parent) noexcept nogil

@@ -68,6 +68,18 @@ cdef class Polytope(Rule):
                 point[i] = floor(point[i] + 0.5) if i < self.n_whole else point[i]
             point[i] = mx_clip(point[i], self.low[i], self.high[i])
 
+    cdef void write(self, double* x) noexcept nogil:
+        cdef int i
+        for i in range(self.size):
+            if not self.is_log[i]:
+                x[self.columns[i]] = self.point[i] + 0.0
+            elif self.point[i] != self.wanted[i] or i < self.n_whole:
+                x[self.columns[i]] = log(self.point[i])
+
+    cdef void bound(self, int i, double low, double high) noexcept nogil:
+        self.low[i], self.high[i] = low, high
+        self.scaled_low[i], self.scaled_high[i] = low / self.scale[i], high / self.scale[i]
+
     cdef bint project(self, bint hold_whole) noexcept nogil:
         """Scales are powers of two, so a number that does not move keeps its bits."""
         cdef int i
@@ -133,7 +145,6 @@ cdef class Polytope(Rule):
 
     cdef void apply(self, double* x, const double* origin) noexcept nogil:
         cdef size_t n_bytes = self.size * sizeof(double)
-        cdef int i
         cdef bint inside = False
         self.read(x, self.wanted)
         if origin != NULL:
@@ -148,11 +159,7 @@ cdef class Polytope(Rule):
                 inside = self.project(True)
             if not inside:
                 memcpy(self.point, self.start, n_bytes)
-        for i in range(self.size):
-            if not self.is_log[i]:
-                x[self.columns[i]] = self.point[i] + 0.0
-            elif self.point[i] != self.wanted[i] or i < self.n_whole:
-                x[self.columns[i]] = log(self.point[i])
+        self.write(x)
 
     def near(self, point):
         """A point inside that lies near this one, or None if none was found."""

@@ -22,7 +22,8 @@ cdef class Acquisition:
     cdef int n_obj, n_outputs, n_draws, n_known, n_taken, capacity
     cdef public double gap, believed_gap
     cdef double* taken
-    cdef double* point  # the coordinates of the design in hand
+    cdef const double* row  # the design in hand
+    cdef double* point  # its coordinates
     cdef double log_chance
     cdef double[MX_MAX_OBJECTIVES] warped_deviations
     cdef double[MX_MAX_OBJECTIVES] means  # in the draw in hand
@@ -44,13 +45,20 @@ cdef class Acquisition:
                 raise ValueError("the improvements must have the same objectives")
             self.improvement_at[k] = <void*>self.improvements[k]
         for k in range(max(self.n_outputs, self.n_obj)):
-            if (<Output?>self.outputs[k]).process.n_dim != n_dim:
+            output = <Output?>self.outputs[k]
+            if output.formula is None and output.process.n_dim != n_dim:
                 raise ValueError("the processes must have the embedding's coordinates")
+            if output.formula is not None and output.formula.n_var != embedding.n_var:
+                raise ValueError("the formulas must have the embedding's variables")
             self.output_at[k] = <void*>self.outputs[k]
         self.n_known = self.n_taken = len(known)
         self.capacity, self.point = len(known) + max(spare, 0), zeros(self.memory, n_dim)
         self.taken = zeros(self.memory, self.capacity * n_dim)
         memcpy(self.taken, address(known, np.float64, self.n_known * n_dim), known.nbytes)
+
+    cdef inline void take(self, const double* row) noexcept nogil:
+        self.row = row
+        self.embedding.embed(row, self.point)
 
     cdef void predict(self) noexcept nogil:
         cdef double deviation
@@ -59,7 +67,7 @@ cdef class Acquisition:
         self.log_chance = 0.0
         for k in range(self.n_outputs):
             output = self.output_at[k]
-            (<Output>output).visit(self.point)
+            (<Output>output).visit(self.row, self.point)
             deviation = (<Output>output).deviation(self.exactly)
             if k >= self.n_obj:
                 self.log_chance += (<Output>output).log_chance(deviation)
@@ -107,7 +115,8 @@ cdef class Acquisition:
             self.enter(k)
             (<Improvement>self.improvement_at[k]).add(self.means)
         for k in range(self.n_outputs if self.exactly else 0):
-            (<Output>self.output_at[k]).process.believe(self.point)
+            if (<Output>self.output_at[k]).formula is None:
+                (<Output>self.output_at[k]).process.believe(self.point)
         if self.n_taken < self.capacity:
             memcpy(self.taken + self.n_taken * n_dim, self.point, n_dim * sizeof(double))
             self.n_taken += 1
@@ -118,7 +127,7 @@ cdef class Acquisition:
         cdef Py_ssize_t i, n_var = self.embedding.n_var
         cdef const double* x = <double*>address(rows, np.float64, len(rows) * n_var)
         for i in range(len(rows)):
-            self.embedding.embed(x + i * n_var, self.point)
+            self.take(x + i * n_var)
             self.believe_point()
 
     def outcomes(self, rows):
@@ -128,7 +137,7 @@ cdef class Acquisition:
         found = np.empty((self.n_draws, size, self.n_obj))
         cdef double* out = floats(found)
         for i in range(size):
-            self.embedding.embed(x + i * n_var, self.point)
+            self.take(x + i * n_var)
             self.predict()
             for k in range(self.n_draws):
                 self.enter(k)
@@ -142,7 +151,7 @@ cdef class Acquisition:
         found = np.empty(len(rows))
         cdef double* out = floats(found)
         for i in range(len(rows)):
-            self.embedding.embed(x + i * n_var, self.point)
+            self.take(x + i * n_var)
             out[i] = self.score()
         return found
 
@@ -157,7 +166,7 @@ cdef class Acquisition:
             best = active_kernels().argmin(loss, size)
             if loss[best] == INFINITY:
                 break
-            self.embedding.embed(x + best * n_var, self.point)
+            self.take(x + best * n_var)
             if scored_at[best] < len(chosen):  # scores only fall, so the others need no new one
                 loss[best], scored_at[best] = -self.score(), len(chosen)
                 continue

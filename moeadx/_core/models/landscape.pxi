@@ -24,7 +24,7 @@ cdef class Landscape(Objective):
 
     cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil:
         cdef double* row = self.record + self.count * (self.n_var + self.n_out)
-        self.acquisition.embedding.embed(x, self.acquisition.point)
+        self.acquisition.take(x)
         self.score(out)
         if self.count < self.capacity:
             memcpy(row, x, self.n_var * sizeof(double))
@@ -64,7 +64,7 @@ cdef class Outlook(Landscape):
         cdef int k, n_obj = self.acquisition.n_obj
         for k in range(n_obj, self.acquisition.n_outputs):
             output = self.acquisition.output_at[k]
-            (<Output>output).visit(self.acquisition.point)
+            (<Output>output).visit(self.acquisition.row, self.acquisition.point)
             margin = mx_min(
                 self.caution * (<Output>output).usual_deviation,
                 0.25 * ((<Output>output).ceiling - (<Output>output).floor),
@@ -74,7 +74,7 @@ cdef class Outlook(Landscape):
             violation += FURTHEST  # behind any design that only misses a ceiling
         for k in range(n_obj if violation == 0.0 else 0):
             output = self.acquisition.output_at[k]
-            (<Output>output).visit(self.acquisition.point)
+            (<Output>output).visit(self.acquisition.row, self.acquisition.point)
             margin = self.optimism * (<Output>output).deviation(True) if self.optimism else 0.0
             out[k] = (<Output>output).unwarped((<Output>output).mean - margin)
             violation += mx_max(out[k] - self.ceilings[k], 0.0)

@@ -24,6 +24,8 @@ cdef class Output:
     """
 
     cdef readonly Process process
+    cdef Formula formula  # in its place, for an output that is known
+    cdef double factor, shift  # from the formula's value to v
     cdef bint bent
     cdef double offset, spread, centre, scale, lowest, highest, floor, ceiling
     cdef double unexplained, usual_deviation
@@ -34,14 +36,29 @@ cdef class Output:
         self.offset, self.spread, self.centre, self.scale, self.bent = warp
         (self.lowest, self.highest), (self.floor, self.ceiling) = reach, band
 
-    cdef inline void visit(self, const double* coordinates) noexcept nogil:
-        self.mean = self.process.mean_at(coordinates)
+    @staticmethod
+    def known(Formula formula not None, factor, shift, band, deviation):
+        cdef Output known = Output.__new__(Output)
+        known.formula, known.factor, known.shift = formula, factor, shift
+        known.spread, known.scale, known.usual_deviation = 1.0, 1.0, deviation
+        known.lowest, known.highest, (known.floor, known.ceiling) = -FURTHEST, FURTHEST, band
+        return known
+
+    cdef inline void visit(self, const double* row, const double* coordinates) noexcept nogil:
+        if self.formula is None:
+            self.mean = self.process.mean_at(coordinates)
+            return
+        self.mean = self.shift + self.factor * self.formula.at(row)
+        if not fabs(self.mean) < INFINITY:  # such a design would fail
+            self.mean = FURTHEST
 
     cdef inline double mean_in(self, int draw) noexcept nogil:
-        return self.process.drawn_mean(draw) if self.process.n_draws else self.mean
+        if self.formula is None and self.process.n_draws:
+            return self.process.drawn_mean(draw)
+        return self.mean
 
     cdef inline double deviation(self, bint exactly) noexcept nogil:
-        if exactly:
+        if exactly and self.formula is None:
             return sqrt(self.process.variance() + self.unexplained)
         return self.usual_deviation
 

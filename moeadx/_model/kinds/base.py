@@ -67,7 +67,10 @@ class Kind(ABC):
     log = False  # a cell is the logarithm of its number
     labels: Collection[str] = ()  # what a table holds in place of its numbers
 
-    def __init__(self, size: int | None, low: object, high: object, when: When) -> None:
+    def __init__(
+        self, size: int | None, low: object, high: object, when: When, unit: str | None
+    ) -> None:
+        self.unit = checks.unit("unit", unit)
         if not (when is None or isinstance(when, Mapping)):
             raise TypeError(
                 f"when must be a dict such as {{'alloy': ['steel']}}, got {checks.shown(when)}"
@@ -77,7 +80,7 @@ class Kind(ABC):
 
     @abstractmethod
     def arguments(self) -> dict[str, Any]:
-        """What makes this variable again, but for `when`."""
+        """What makes this variable again, but for `when` and `unit`."""
 
     def to_record(self) -> dict[str, Any]:
         """`arguments` as JSON values."""
@@ -101,6 +104,13 @@ class Kind(ABC):
 
     def to_numbers(self, cells: Floats) -> Floats:
         return cells
+
+    def decoding(self) -> tuple[float, float, float, bool]:
+        """`to_numbers` for the core: (first + step * cell) / divisor, unless it is a logarithm.
+
+        Then the step is 1 for whole numbers, and else 0.
+        """
+        return 0.0, 1.0, 1.0, False
 
     def to_cells(self, numbers: Floats) -> Floats:
         """The nearest cells, which may lie outside their bounds."""
@@ -155,14 +165,15 @@ class Kind(ABC):
         return (
             isinstance(other, Kind)
             and type(self) is type(other)
-            and (self.to_record(), self.when) == (other.to_record(), other.when)
+            and (self.to_record(), self.when, self.unit)
+            == (other.to_record(), other.when, other.unit)
         )
 
     def __hash__(self) -> int:
         return hash((type(self), self.size))
 
     def __repr__(self) -> str:
-        given = self.arguments() | {"when": self.when or None}
+        given = self.arguments() | {"when": self.when or None, "unit": self.unit or None}
         shown = [f"{k}={v!r}" for k, v in given.items() if v is not None and v is not False]
         return f"{type(self).__name__}({', '.join(shown)})"
 

@@ -36,7 +36,7 @@ class Choice(Items):
         descriptors: Numbers by which the models know each option: a dict of lists, or a data frame
             whose index has the options.
         size: An array of that many.
-        when: As for `Real`.
+        when, unit: As for `Real`.
     """
 
     def __init__(
@@ -47,10 +47,11 @@ class Choice(Items):
         descriptors: Any = None,
         size: int | None = None,
         when: When = None,
+        unit: str | None = None,
     ) -> None:
         if size is not None:
             size = checks.integer("size", size, 1, checks.MAX_VARIABLES)
-        super().__init__("options", listed("options", options), size, when)
+        super().__init__("options", listed("options", options), size, when, unit)
         seen = set()
         for option in self.items:
             key = (type(option), option if type(option) in (str, int, float) else id(option))

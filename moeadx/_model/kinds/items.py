@@ -126,9 +126,11 @@ class Items(Kind):
     whole = discrete = True
     ordered = False
 
-    def __init__(self, name: str, items: list[Any], size: int | None, when: When) -> None:
+    def __init__(
+        self, name: str, items: list[Any], size: int | None, when: When, unit: str | None
+    ) -> None:
         checks.integer(f"the number of {name}", len(items), 1, checks.MAX_VARIABLES)
-        super().__init__(size, 0.0, len(items) - 1.0, when)
+        super().__init__(size, 0.0, len(items) - 1.0, when, unit)
         self.items, self._argument = tuple(items), name
         self.labels = self._labels = _numbered(map(_description, items))
         firsts: dict[object, int] = {}

@@ -38,7 +38,14 @@ class _Number(Kind):
     """With a step, a cell counts the steps from `low`."""
 
     def __init__(
-        self, low: float, high: float, step: float | None, log: bool, size: int | None, when: When
+        self,
+        low: float,
+        high: float,
+        step: float | None,
+        log: bool,
+        size: int | None,
+        when: When,
+        unit: str | None,
     ) -> None:
         kind = type(self).__name__
         self.low, self.high, self.step, self.log = low, high, step, checks.flag("log", log)
@@ -49,7 +56,7 @@ class _Number(Kind):
         if size is not None:
             size = checks.integer("size", size, 1, checks.MAX_VARIABLES)
         self.discrete, self.whole = step is not None, step is not None and not log
-        super().__init__(size, *self._cell_bounds(), when)
+        super().__init__(size, *self._cell_bounds(), when, unit)
 
     def _cell_bounds(self) -> tuple[float, float]:
         if self.log:
@@ -78,6 +85,11 @@ class _Number(Kind):
         if self.log:
             return _each(self._number, cells)
         return cells if self.step is None else self._on_grid(cells)
+
+    def decoding(self) -> tuple[float, float, float, bool]:
+        if self.step is None and not self.log:
+            return super().decoding()
+        return self.low, self.step or 0.0, 1.0, self.log
 
     def to_cells(self, numbers: Floats) -> Floats:
         numbers = np.clip(numbers, self.low, self.high)
@@ -120,6 +132,7 @@ class Real(_Number):
         log: Each factor of ten gets the same attention. Values have 13 significant digits.
         size: An array of that many.
         when: `{name: values}`: the variable is in a design only if each has one of its values.
+        unit: Such as "mm". It is only a label.
     """
 
     def __init__(
@@ -131,6 +144,7 @@ class Real(_Number):
         log: bool = False,
         size: int | None = None,
         when: When = None,
+        unit: str | None = None,
     ) -> None:
         low = checks.number("low", low, -LARGEST_BOUND, LARGEST_BOUND)
         high = checks.number("high", high, -LARGEST_BOUND, LARGEST_BOUND)
@@ -144,13 +158,18 @@ class Real(_Number):
             places = max(0, *(-int(Decimal(repr(x)).as_tuple().exponent) for x in (low, step)))
             if places <= 22 and max(-low, high) * 10.0**places < LARGEST_INTEGER / 8:
                 self._power = 10.0**places
-        super().__init__(low, high, step, log, size, when)
+        super().__init__(low, high, step, log, size, when, unit)
 
     def _on_grid(self, steps: Floats) -> Floats:
         numbers = super()._on_grid(steps)
         if self._power:  # three steps of 0.1 are 0.3, as people write it
             numbers = np.rint(numbers * self._power) / self._power + 0.0
         return np.minimum(numbers, self.high)
+
+    def decoding(self) -> tuple[float, float, float, bool]:
+        if not (self._power and self.step):
+            return super().decoding()
+        return round(self.low * self._power), round(self.step * self._power), self._power, False
 
     def value(self, cells: Floats) -> Any:
         if self.size or self.step:
@@ -170,6 +189,7 @@ class Integer(_Number):
         log: bool = False,
         size: int | None = None,
         when: When = None,
+        unit: str | None = None,
     ) -> None:
         most = int(LARGEST_INTEGER)
         low = checks.integer("low", low, -most, most)
@@ -177,7 +197,7 @@ class Integer(_Number):
         step = checks.integer("step", step, 1, most)
         if log and step != 1:
             raise ValueError("Integer takes step or log=True, not both; a Choice can list values")
-        super().__init__(low, high, step, log, size, when)
+        super().__init__(low, high, step, log, size, when, unit)
 
     def column(self, cells: Floats) -> NDArray[Any]:
         return self.to_numbers(cells).astype(np.int64)

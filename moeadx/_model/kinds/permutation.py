@@ -20,14 +20,16 @@ from .items import Items, listed
 class Permutation(Items):
     """An array that holds each of `items` once; for a count n, each of 0 to n - 1.
 
-    `X` holds positions in the list. `when` is as for `Real`.
+    `X` holds positions in the list. `when` and `unit` are as for `Real`.
     """
 
-    def __init__(self, items: int | Iterable[object], *, when: When = None) -> None:
+    def __init__(
+        self, items: int | Iterable[object], *, when: When = None, unit: str | None = None
+    ) -> None:
         if not isinstance(items, Iterable):
             items = range(checks.integer("items, unless a list,", items, 1, checks.MAX_VARIABLES))
         found = listed("items", items)
-        super().__init__("items", found, len(found), when)
+        super().__init__("items", found, len(found), when, unit)
         self._firsts = np.array(self.firsts)
         self._grouped = np.argsort(self._firsts, kind="stable")  # equal items stand together
 

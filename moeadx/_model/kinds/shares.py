@@ -22,7 +22,8 @@ ROUNDED = 0.011
 class Shares(Kind):
     """An array of `size` floats that sum to `total`.
 
-    `low` and `high` bound the shares: one number for all, or one for each. `when` is as for `Real`.
+    `low` and `high` bound the shares: one number for all, or one for each. `when` and `unit` are
+    as for `Real`.
     """
 
     def __init__(
@@ -33,6 +34,7 @@ class Shares(Kind):
         low: float | Sequence[float] | Floats = 0.0,
         high: float | Sequence[float] | Floats | None = None,
         when: When = None,
+        unit: str | None = None,
     ) -> None:
         size = checks.integer("size", size, 1, checks.MAX_VARIABLES)
         self.total = checks.number("total", total, -LARGEST_BOUND, LARGEST_BOUND)
@@ -51,7 +53,9 @@ class Shares(Kind):
                 f"Shares must have low <= high and be able to sum to total={self.total}; got "
                 f"{size} shares with low={checks.shown(low)} and high={checks.shown(high)}"
             )
-        super().__init__(size, lows, np.clip(lows + (self.total - lows.sum()), lows, highs), when)
+        super().__init__(
+            size, lows, np.clip(lows + (self.total - lows.sum()), lows, highs), when, unit
+        )
 
     def arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("size", "total", "low", "high")}

@@ -1,10 +1,12 @@
 """The engine's side of the codec, from the user's variables and rules."""
 
+from functools import partial
+
 import numpy as np
 
 from moeadx._core import Floats
 from moeadx._core.engine import Block, Codec, Issuer, Repeats, Rule, Store
-from moeadx._core.kinds import SEVERAL, Absence, Discrete, Polytope, Slide
+from moeadx._core.kinds import SEVERAL, Absence, Discrete, Polytope, Slide, Sparsity
 from moeadx._model.domain import Domain
 from moeadx._model.settings import Settings
 
@@ -53,10 +55,13 @@ def build_codec(store: Store, settings: Settings, domain: Domain) -> Codec:
     if few.any():
         ordered = (variables.ordered | bits)[few]
         rules.append(Discrete(store, columns[few], low[few], high[few], ordered))
+    polytope = None
     if (region := domain.region) is not None:
         polytope = Polytope(store, region)
         has_reals = (region.low < region.high)[region.whole.matrix.shape[1] :].any()
         rules += [polytope, Slide(polytope)] if has_reals else [polytope]
+    if domain.book is not None and domain.book.groups:
+        rules.append(Sparsity(store, domain.book.groups, low, high, polytope))
     rules += [
         Absence(store, columns[field.columns], field.placeholder, field.conditions)
         for field in variables.conditional
@@ -69,7 +74,7 @@ def build_codec(store: Store, settings: Settings, domain: Domain) -> Codec:
         domain.repair,
         numeric=variables.ordered & ~bits,
         rules=rules,
-        refusal=domain.excess if domain.may_refuse else None,
+        refusal=partial(domain.excess, is_new=True) if domain.may_refuse else None,
     )
 
 

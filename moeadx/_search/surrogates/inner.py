@@ -63,7 +63,7 @@ class InnerSearch:
         self._region = TrustRegion(self._search.issuer)
         self._blank = {name: array.copy() for name, array in self._search.store.arrays.items()}
         is_dense = domain.region is not None and domain.region.scaled.matrix.nnz > FEW_COEFFICIENTS
-        self._cost = RULE_COST if domain.may_refuse or domain.repair is not None or is_dense else 1
+        self._cost = RULE_COST if domain.calls_user or is_dense else 1
 
     @property
     def population(self) -> Floats:

@@ -85,6 +85,9 @@ def _constraints(
         nearest, furthest = np.fmax.reduce(excess), np.fmin.reduce(excess)
         blame += 1e-9 * ((2 * nearest > furthest) & (standing.bands[:, 0] == -np.inf))
     blame *= standing.modelled
+    known = [k - standing.F.shape[1] for k in standing.formulas if k >= standing.F.shape[1]]
+    blame[known] = 0  # no design that breaks one is issued, unless it is an equality
+    blame[[k for k in known if standing.bands[k, 0] == -standing.bands[k, 1]]] = np.inf
     broken = np.argsort(-blame, kind="stable")[: np.count_nonzero(blame)]
     found = [(k, standing.G[rows, k], standing.bands[k]) for k in broken[:MOST_CONSTRAINT_MODELS]]
     if len(rest := broken[MOST_CONSTRAINT_MODELS:]):
@@ -104,6 +107,10 @@ def _within_reach(y: Floats, is_feasible: NDArray[np.bool_]) -> Floats:
     if len(useful) < FEWEST_KNOWN or not useful.min() < useful.max():
         return y
     return np.where(y > useful.max() + WILD * np.ptp(useful), np.nan, y)
+
+
+def _widened(band: Floats) -> Floats:
+    return np.asarray(band + max(NARROWEST_BAND - (band[1] - band[0]), 0) * np.array([-0.5, 0.5]))
 
 
 class Fitter:
@@ -144,7 +151,9 @@ class Fitter:
         wanted = [(k, y, ANYWHERE) for k, y in enumerate(objectives)]
         for k, y, band in _constraints(standing, self._rows, self._importance):
             wanted.append((n_obj + k, y, band))
-        plateaus = np.array([_plateau(y) for _, y, _ in wanted[:n_obj]])
+        plateaus = np.array(
+            [_plateau(y) & (k not in standing.formulas) for k, y, _ in wanted[:n_obj]]
+        )
         failed = standing.failed[self._rows]
         if shun_plateaus and plateaus.any():
             wanted.append((failures, (failed | plateaus.any(axis=0)) - PLATEAU_CHANCE, BELOW_ZERO))
@@ -152,6 +161,9 @@ class Fitter:
             wanted.append((failures, failed - FAILURE_CHANCE, BELOW_ZERO))
         found = []
         for k, y, band in wanted:
+            if k in standing.formulas:
+                found.append(Output.known(*standing.formulas[k], _widened(band), LEAST_ERROR))
+                continue
             if k >= n_obj and np.isfinite(y).sum() < FEWEST_KNOWN:
                 continue
             zero: float | None = standing.zeros[k] if k < n_obj else 0.0
@@ -190,7 +202,6 @@ class Fitter:
 
     def _output(self, fit: Fit, band: Floats, least_error: float) -> Output:
         w, own = fit.warp, fit.warps
-        widening = max(NARROWEST_BAND - (band[1] - band[0]), 0) / 2
         errors = np.sort(np.abs(fit.errors[: max(len(fit.errors) // 3, FEWEST_KNOWN)]))
         usual = errors[len(errors) // 2]  # among the most important designs
         least = max(least_error / (own.scales[w] * own.spreads[w]), LEAST_ERROR)
@@ -198,7 +209,7 @@ class Fitter:
             fit.process,
             (own.offsets[w], own.spreads[w], own.centres[w], own.scales[w], w > 0),
             (own.lowest[w], own.highest[w]),
-            own.apply(w, band + widening * np.array([-1, 1])),
+            own.apply(w, _widened(band)),
             0.0 if self._noisy else fit.nugget,
             max(usual, least),
         )

@@ -124,8 +124,9 @@ class Round:
         n_obj = self._standing.F.shape[1]
         n_draws = DRAWS if state.noisy and self._exactly else 1
         for output in outputs[: n_obj * (n_draws > 1)]:
-            normals = state.rng.normal(size=(n_draws // 2, 2, output.process.count))
-            output.process.draw(np.vstack([normals, -normals]))
+            if (process := output.process) is not None:
+                normals = state.rng.normal(size=(n_draws // 2, 2, process.count))
+                process.draw(np.vstack([normals, -normals]))
         improvements = self._improvements(self._fronts(outputs, n_draws), spare)
         return Acquisition(
             self._space.embed, outputs, improvements, self._points, spare, self._exactly

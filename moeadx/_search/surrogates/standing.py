@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from moeadx._common import front, scales
 from moeadx._core import Floats
 from moeadx._core.engine import leads
+from moeadx._core.kinds import Formula
 from moeadx._kriging.observations import Indices, Observations
 from moeadx._model.settings import Settings, Shape
 
@@ -30,12 +31,17 @@ class Limits(NamedTuple):
     bands: Floats
     modelled: NDArray[np.bool_]
     ceilings: Floats
+    known: dict[
+        int, tuple[Formula, float, float]
+    ]  # by column of F and G: with a factor and a shift
 
 
 def limits_of(settings: Settings, shape: Shape) -> Limits:
     outputs, signs = settings.outputs.sized(*shape), settings.signs(shape.n_obj)
     bands = [(-np.inf, 0.0)] * shape.n_ineq + [(-settings.eq_tol, settings.eq_tol)] * shape.n_eq
-    found = Limits(np.reshape(bands, (-1, 2)), np.ones(shape.n_con, bool), signs * signs * np.inf)
+    found = Limits(
+        np.reshape(bands, (-1, 2)), np.ones(shape.n_con, bool), signs * signs * np.inf, {}
+    )
     for column, (name, relation, bound) in outputs.columns.items():
         low, high = outputs.limits[name]
         if name in outputs.objectives:
@@ -44,6 +50,10 @@ def limits_of(settings: Settings, shape: Shape) -> Limits:
                 found.ceilings[k], found.modelled[column] = signs[k] * bound, False
         elif relation != "==" and low is not None and high is not None:
             found.bands[column, 0], found.modelled[column] = low - high, relation == "<="
+    if outputs.formulas is not None:
+        for k, name, factor, shift in outputs.in_engine(signs):
+            if name in outputs.known:
+                found.known[k] = outputs.formulas.compiled(name), factor, shift
     return found
 
 
@@ -69,7 +79,7 @@ def _penalised(F: Floats) -> NDArray[np.bool_]:
 
 class Standing:
     """`F` is scaled so that the front spans 0 to 1, and `G` by its median size; NaN is unknown.
-    `known` has both, and `bands`, `ceilings` and the user's `zeros` are in the same units.
+    `known` has both, and `bands`, `ceilings`, `formulas` and the user's `zeros` share its units.
 
     `order` has the front first, then the designs behind it or outside the constraints, nearest
     first, and then those aside. While nothing is feasible, the front is the least violating design.
@@ -107,6 +117,11 @@ class Standing:
         low, span = self._frame(F)
         self.F, self.zeros = (np.clip((f - low) / span, -FAR, FAR) for f in (F, 0))
         self.ceilings = np.maximum((limits.ceilings / 4 - low) / span, -FAR)
+        origins, sizes = np.r_[low, 0 * units], np.r_[span, units / 4]
+        self.formulas = {
+            k: (formula, factor / 4 / sizes[k], (shift / 4 - origins[k]) / sizes[k])
+            for k, (formula, factor, shift) in limits.known.items()
+        }
         scatters = np.minimum(known.scatters / np.r_[4 * span, units], FAR)
         self.known = Observations(known.X, np.hstack([self.F, self.G]), known.counts, scatters)
         if len(self.feasible):

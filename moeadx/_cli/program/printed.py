@@ -2,55 +2,47 @@
 
 import contextlib
 import json
+import os
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from typing import IO
 
 from moeadx._common import checks
-from moeadx._model.outputs import Outputs
+from moeadx._common.text import decoded
 from moeadx._sheets.cells import Dialect, numeral, read_value
 
+MAX_READ = 16 * 2**20  # bytes of a stream or a file, from its end
 MAX_OBJECTS = 100  # JSON objects that are tried, from the last
 
+Report = dict[str, object]
+
+_COLOURS = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 _OPENING = re.compile(r"^[ \t]*\{", re.MULTILINE)
 # What stands before an item of a list or of another object.
 _WITHIN = re.compile(r'(\[|([\]}"\d]|true|false|null)\s*,|"\s*:)\Z')
 
 
-def read_outputs(text: str, outputs: Outputs) -> dict[str, object]:
-    """The last report counts: an outermost JSON object, or the `name = value` lines after those."""
-    measured = outputs.measured
-    found, end = _json_object(text, measured)
-    lines = _assignments(text[end:], measured)
+def end_of(file: IO[bytes], size: int, words: Collection[str] = ()) -> str:
+    """Where `words` are looked for, half a line could be misread, and is left out."""
+    start = file.seek(max(file.seek(0, os.SEEK_END) - size, 0))
+    text = re.sub("\r+\n?", "\n", _COLOURS.sub("", decoded(file.read(size), words)))
+    return text.partition("\n")[2] if start and words else text
+
+
+def last_report(text: str, names: Collection[str], is_whole: Callable[[Report], bool]) -> Report:
+    """An outermost JSON object with one of `names`, or the `name = value` lines after those."""
+    found, end = _json_object(text, names)
+    lines = _assignments(text[end:], names)
     if not found:
-        found = lines
-    elif any(name in lines for name in measured):
-        is_later = _is_whole(lines, outputs)
-        found = lines if is_later else found
-        checks.warn(
-            "the program prints its outputs as JSON and then as name = value lines; "
-            + ("the lines count" if is_later else "the lines are not complete, so the JSON counts")
-        )
-    if not found:
-        last = text.strip().rpartition("\n")[2][-200:]
-        raise ValueError(
-            f"the program printed no JSON object or name = value lines with {', '.join(measured)}"
-            + f"\nits last line was {last!r}" * bool(last)
-        )
-    found = _with_numbers(found, measured)
-    outputs.from_dict(found, "the program")  # refuses what is missing
-    return found
-
-
-def _with_numbers(report: dict[str, object], measured: Collection[str]) -> dict[str, object]:
-    return {k: _number(k, value) if k in measured else value for k, value in report.items()}
-
-
-def _is_whole(report: dict[str, object], outputs: Outputs) -> bool:
-    try:
-        outputs.from_dict(_with_numbers(report, outputs.measured))
-    except ValueError:
-        return False
-    return True
+        return lines
+    if not any(name in lines for name in names):
+        return found
+    is_later = is_whole(lines)
+    checks.warn(
+        "the program prints its outputs as JSON and then as name = value lines; "
+        + ("the lines count" if is_later else "the lines are not complete, so the JSON counts")
+    )
+    return lines if is_later else found
 
 
 def _json_object(text: str, measured: Collection[str]) -> tuple[dict[str, object], int]:
@@ -79,10 +71,11 @@ def _assignments(text: str, measured: Collection[str]) -> dict[str, object]:
     return found
 
 
-def _number(name: str, value: object) -> object:
+def as_number(name: str, value: object) -> object:
     if isinstance(value, str):
-        # Fortran writes 1.5D+03, and C may write -nan(ind).
-        found = numeral(re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", value).removesuffix("(ind)"))
+        # Fortran writes 1.5D+03 and 1.5-103, and C may write -nan(ind).
+        plain = re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", value).removesuffix("(ind)")
+        found = numeral(re.sub(r"^([+-]?\d?\.\d+)(?=[+-][1-3]\d\d$)", r"\1e", plain))
         # 12 345 may be two numbers.
         if found and found.doubtful != "," and len(value.split()) == 1:
             return float(found.plain)
