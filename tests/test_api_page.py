@@ -21,6 +21,6 @@ def test_every_public_name_and_parameter_is_on_the_page():
     elsewhere = moeadx.Algorithm, Result, moeadx.study.Run, moeadx.study.Study
     for key, item in public.items():
         if callable(item) and item not in elsewhere:
-            parameters = inspect.signature(item).parameters
+            parameters = [name for name in inspect.signature(item).parameters if name[0] != "_"]
             missing += [(*key, name) for name in parameters if name not in {*documented, "self"}]
     assert missing == []

@@ -119,9 +119,10 @@ def to_record(fields: list[Field]) -> list[dict[str, Any]]:
 def from_record(record: list[dict[str, Any]]) -> dict[str, Kind]:
     classes, kinds = {kind.__name__: kind for kind in KINDS}, {}
     for entry in record:
-        arguments = {k: v for k, v in entry.items() if k not in ("name", "kind", "when")}
+        arguments = {k: v for k, v in entry.items() if k not in ("name", "kind", "when", "unit")}
         kinds[entry["name"]] = classes[entry["kind"]].from_record(arguments)
     for entry in record:
+        kinds[entry["name"]].unit = checks.unit("unit", entry.get("unit"))
         kinds[entry["name"]].when = {
             name: [kinds[name].value(np.array([cell], float)) for cell in cells]
             for name, cells in entry["when"].items()

@@ -27,7 +27,7 @@ class Square(kinds.Kind):
     whole = discrete = True
 
     def __init__(self, roots):
-        super().__init__(None, 1.0, float(roots), None)
+        super().__init__(None, 1.0, float(roots), None, None)
 
     def arguments(self):
         return {"roots": self.cell_high[0].item()}

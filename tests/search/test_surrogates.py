@@ -40,7 +40,7 @@ def has_models(result):
 
 
 def standing_of(X, F):
-    limits = Limits(np.empty((0, 2)), np.empty(0, bool), np.full(2, np.inf))
+    limits = Limits(np.empty((0, 2)), np.empty(0, bool), np.full(2, np.inf), {})
     return memory.Rows(X, F, F[:, :0], np.zeros(len(X), bool)).ranked(limits)[1]
 
 
