@@ -37,6 +37,7 @@ def assert_same(a, b):
     for ours, theirs in (a, b), (a.population, b.population), (a.archive, b.archive):
         for name in "XFG":
             np.testing.assert_array_equal(getattr(ours, name), getattr(theirs, name))
+    np.testing.assert_array_equal(a.evaluations.X, b.evaluations.X)
     np.testing.assert_array_equal(a.history.usage, b.history.usage)
 
 

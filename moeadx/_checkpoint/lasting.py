@@ -1,4 +1,4 @@
-"""Puts a checkpoint's population, archive and history into an engine, which may be larger."""
+"""Puts a checkpoint's population, archive, history and journal into a search of any size."""
 
 from typing import Any
 
@@ -6,9 +6,11 @@ import numpy as np
 
 from moeadx._common.front import nondominated
 from moeadx._core.engine import Engine
+from moeadx._search.estimates import held_journal
 from moeadx._search.search import Search
 
-from .designs import Table, expect
+from . import side_data
+from .designs import Table, expect, expect_rows
 from .file import Arrays
 
 
@@ -72,3 +74,17 @@ def _fill_history(search: Search, engine: Engine, kept: Arrays, operators: list[
     arrays["history.tally"][:] = arrays["history.tallies"][count - 1]
     arrays["history.interval"][0] = max(engine.subproblems.size, nfev[-1] // count)
     arrays["history.due"][0] = nfev[-1] + arrays["history.interval"][0]
+
+
+def fill_journal(search: Search, kept: Arrays, header: dict[str, Any]) -> None:
+    """Of a release that had none, it starts with the designs that the search still holds."""
+    rows, n_var = kept.get("journal", None), search.settings.variables.count
+    if rows is None:
+        search.journal.restart_with(held_journal(search))
+        return
+    expect("journal", rows, np.float64, (len(rows), 1 + n_var + sum(search.shape or ())))
+    expect_rows("the designs of the journal", rows[:, 1 : 1 + n_var], search)
+    if not ((rows[:, 0] >= 0) & (rows[:, 0] < search.issuer.next_id)).all():
+        raise ValueError("the journal must have ids that were issued")
+    search.journal.restart_with(rows)
+    search.journal.data = {int(key): side_data.decode(v) for key, v in header["journal_data"]}

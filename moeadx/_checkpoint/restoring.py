@@ -40,6 +40,7 @@ INDEPENDENT_PARTS = {
     "aside",
     "issued",
     "budget",
+    "trail",
 }
 
 
@@ -115,13 +116,15 @@ def _restore(contents: file.Contents, settings: Settings, rules: Rules) -> tuple
     X, tickets = search.padded(kept["pending.x"]), plain_tickets(kept["pending.id"])
     if engine is not None:
         engine.nfev, engine.n_failed = _count(contents, "nfev"), _count(contents, "n_failed")
+        engine.n_infeasible = _count(contents, "n_infeasible") if "n_infeasible" in header else 0
         n_incumbents = lasting.fill(search, engine, kept, header, fresh)
         engine.resume(n_incumbents, bool(fresh - INDEPENDENT_PARTS))
         for proposer in engine.proposers:
             if proposer.part in fresh or not (same_plan or proposer.part in INDEPENDENT_PARTS):
                 engine.recall(proposer)
-        if fresh <= {"repeats", "budget"}:
+        if fresh <= {"repeats", "budget", "trail"}:
             tickets = _saved_tickets(engine, state, tickets)
+    lasting.fill_journal(search, kept, header)
     if "repeats" in fresh:
         _recall_repeats(search, contents)
     return search, (X, tickets)

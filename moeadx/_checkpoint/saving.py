@@ -27,6 +27,7 @@ def _lasting_of_engine(engine: Engine, search: Search) -> file.Arrays:
 
 def save(path: Path, search: Search, pending: Proposals) -> None:
     engine, (X, tickets) = search.engine, pending
+    search.prune_side_data()
     header = {
         "settings": search.settings.to_record(),
         "algorithm": presets.describe(search.settings.algorithm),
@@ -39,11 +40,14 @@ def save(path: Path, search: Search, pending: Proposals) -> None:
         "next_id": search.issuer.next_id,
         "warm_designs": engine.warm_designs if engine else search.warm_designs,
         "generator": search.rng.bit_generator.state,
-        "side_data": [[k, side_data.encode(v)] for k, v in search.kept_side_data().items()],
+        "side_data": [[k, side_data.encode(v)] for k, v in search.side_data.items()],
+        "journal_data": [[k, side_data.encode(v)] for k, v in search.journal.data.items()],
+        "n_infeasible": engine.n_infeasible if engine else 0,
         "notes": search.notes,
     }
     lasting = {
         "seeds.x": search.issuer.unused_seeds,
+        "journal": search.journal.rows,
         "pending.x": search.unpadded(X),
         "pending.id": tickets["id"],
         **(_lasting_of_engine(engine, search) if engine else {}),

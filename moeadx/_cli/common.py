@@ -122,3 +122,10 @@ def write_front(result: moeadx.Result, path: Path) -> None:
 def write_report(result: moeadx.Result, path: Path) -> None:
     result.report(path)
     print(f"Report written to {path}")
+
+
+def choice_in(result: moeadx.Result) -> str:
+    title, _, rest = repr(result.pick()).partition("\n")
+    if result.success:
+        title = "The best design" if result.F.shape[1] == 1 else "A compromise"
+    return f"{title}\n{rest}"

@@ -5,6 +5,8 @@ import dataclasses
 
 import moeadx
 from moeadx._common.extras import require
+from moeadx._common.files import lasting_path
+from moeadx._common.locks import is_in_use
 from moeadx._sheets.workbook import SUFFIXES
 
 from . import common, problem_file
@@ -41,7 +43,8 @@ def run(options: argparse.Namespace) -> int:
     if optimizer.nfev == 0:
         raise ValueError(f"the log {log} has no measured design within the variables' bounds")
     result = optimizer.result()
-    message = result.message.replace("result so far", f"read from {log.name}")
+    state = ", whose run is still going" * is_in_use("log", lasting_path("log", log))
+    message = result.message.replace("result so far", f"read from {log.name}{state}")
     result = dataclasses.replace(result, message=message)
     print(result)
     if is_table:

@@ -214,19 +214,21 @@ def run(options: argparse.Namespace) -> int:
         except BaseException as error:
             partial = getattr(error, "partial_result", None)
             if partial is not None and len(partial.F):
-                print(partial)
+                print(repr(partial))
                 common.write_front(partial, output)
             raise
-    print(f"{result}\n  time: {time.perf_counter() - start:.2f} s")
+    print(f"{result!r}\n  time: {time.perf_counter() - start:.2f} s")
     fun = problem["fun"]
     if len(result.F):
         if isinstance(fun, moeadx.problems.Problem):
             print(f"  IGD: {moeadx.indicators.igd(result.F, fun.pareto_front()):.4g}")
         common.write_front(result, output)
+        print(f"\n{common.choice_in(result)}")
         if picture:
             common.save_picture(result.plot(), picture)
     elif isinstance(fun, Program) and fun.last_error:
         print(f"moeadx: the last call failed so: {fun.last_error}", file=sys.stderr)
+    print("", *result._findings_in_lines(), sep="\n")
     if options.report is not None:
         common.write_report(result, paths["--report"])
     return 0 if result.success else 1

@@ -116,14 +116,18 @@ def sole_writer(name: str, path: Path | None) -> Iterator[None]:
                 _release(descriptor, lock)
 
 
+def is_in_use(name: str, path: Path) -> bool:
+    try:
+        with sole_writer(name, path if path.with_name(f"{path.name}.lock").exists() else None):
+            return False
+    except InUse:
+        return True
+
+
 def warn_if_in_use(name: str, path: Path) -> None:
     """For a writer that only adds rows, and has no end at which to give up a lock."""
-    if path.with_name(f"{path.name}.lock").exists():
-        try:
-            with sole_writer(name, path):
-                pass
-        except InUse:
-            checks.warn(
-                f"the {name} {path} is in use by another run, which will not see new rows until it "
-                "starts again"
-            )
+    if is_in_use(name, path):
+        checks.warn(
+            f"the {name} {path} is in use by another run, which will not see new rows until it "
+            "starts again"
+        )

@@ -211,7 +211,15 @@ class Archive:
 @final
 class History:
     def __init__(self, subproblems: Subproblems, archive: Archive, n_operators: int) -> None: ...
+    def trail(self) -> Floats: ...
     def records(self) -> tuple[NDArray[np.int64], NDArray[np.int64], Floats]: ...
+
+# loop/journal
+@final
+class Journal:
+    table: Floats
+    count: int
+    def __init__(self, table: Floats, n_var: int) -> None: ...
 
 # loop/budget
 @final
@@ -503,6 +511,7 @@ class Engine:
     operators: tuple[str, ...]
     nfev: int
     n_failed: int
+    n_infeasible: int
     warm_designs: int
     n_incumbents: int
     def __init__(
@@ -518,6 +527,7 @@ class Engine:
         supervisor: Supervisor,
         former_operators: tuple[str, ...] = ...,
     ) -> None: ...
+    def write_to(self, journal: Journal) -> None: ...
     def run(
         self, objective: Objective, queue: Queue, pause: int, last: int, seconds: float
     ) -> bool: ...

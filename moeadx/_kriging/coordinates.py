@@ -59,3 +59,12 @@ def space_around(variables: Variables, X: Floats) -> tuple[Space, Floats]:
     low = np.minimum(variables.low, ranked[at, columns])
     high = np.maximum(variables.high, ranked[-1 - at, columns])
     return space_of(variables, low, high), np.clip(X, low - (high - low), high + (high - low))
+
+
+def squared_distances(points: Floats, n_numbers: int) -> Floats:
+    """Between each two points; infinite from a point to itself."""
+    found = np.diag(np.full(len(points), np.inf))
+    for j, column in enumerate(points.T):
+        apart = column[:, None] - column
+        found += np.square(apart) if j < n_numbers else apart != 0
+    return found

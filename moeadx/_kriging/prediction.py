@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -11,8 +13,8 @@ from moeadx._core import Floats
 from moeadx._core.engine import farthest
 from moeadx._model.variables import Variables
 
-from .coordinates import Space, space_around
-from .fit import Fit, Sample, Start
+from .coordinates import Space, space_around, squared_distances
+from .fit import FEWEST_KNOWN, Fit, Sample, Start
 from .observations import Observations
 from .priors import prior_of
 
@@ -26,6 +28,8 @@ DOUBT, FEW_DESIGNS = 3.0, 24.0
 # Errors were tested only over the usual distance between known designs, which a search makes small.
 # Further out, a variance grows with the distance, by at most this factor.
 REMOTEST = 5.0
+FEWEST_JUDGES, WILD = 30, 0.05  # designs that test a model; the share at each end that is clipped
+FEWEST_TO_REUSE = 60  # designs, from which a part of them keeps about the same hyperparameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,15 @@ class Prediction:
 
     mean: dict[str, Floats]
     std: dict[str, Floats]
+
+
+class LeftOut(NamedTuple):
+    """Each design's value, what the others predict of it, and the share of the variation that such
+    predictions explain."""
+
+    measured: Floats
+    predicted: Floats
+    explained: float
 
 
 def _spread_choice(sample: Sample, count: int) -> Sample:
@@ -48,6 +61,10 @@ class OutputModel:
 
     def __init__(self, variables: Variables, known: Observations, noisy: bool) -> None:
         self._space, X = space_around(variables, known.X)
+        if len(X) > MOST_TO_KNOW:  # first, or a crowd would set the units
+            weights = np.sqrt(known.counts[:, 0])
+            rows = farthest(self._space.embed(X), MOST_TO_KNOW, [0], weights).astype(np.intp)
+            known, X = known.take(rows), X[rows]
         embed, y, self._noisy = self._space.embed, known.means[:, 0] / 4, noisy  # no overflow
         self._centre = np.sort(y)[len(y) // 2]
         apart = np.sort(abs(y - self._centre))
@@ -57,10 +74,11 @@ class OutputModel:
         counts, alike = known.counts[:, 0].copy(), np.ones(len(y))
         sample = Sample(embed(X), embed.n_numbers, scaled, counts, scatters, alike, noisy)
         prior = prior_of(self._space.shares, embed.n_numbers, noisy)
+        self._prior, self._zero = prior, zero
         self._fit = fit = Fit(_spread_choice(sample, MOST_TO_FIT), prior, zero, None)
         if len(y) > MOST_TO_FIT:
             start = Start(fit.warp, fit.hyperparameters, 0)
-            self._fit = Fit(_spread_choice(sample, MOST_TO_KNOW), prior, zero, start)
+            self._fit = Fit(sample, prior, zero, start)
 
     def __call__(self, rows: Floats) -> tuple[Floats, Floats]:
         """The means and the standard deviations."""
@@ -73,7 +91,48 @@ class OutputModel:
         weights /= weights.sum()
         mean = (values * weights).sum(axis=1)
         std = np.sqrt((np.square(values - mean[:, None]) * weights).sum(axis=1))
-        return 4 * (self._centre + self._unit * mean), 4 * (self._unit * std)
+        return self._in_units(mean), 4 * (self._unit * std)
+
+    def _in_units(self, values: Floats) -> Floats:
+        return np.asarray(4 * (self._centre + self._unit * values))
+
+    def medians(self, rows: Floats) -> Floats:
+        """Far quicker than the means, and the same unless the model is on a logarithm."""
+        fit = self._fit
+        return self._in_units(fit.warps.undo(fit.warp, fit.process.means(self._space.embed(rows))))
+
+    def left_out(self) -> LeftOut:
+        """A search crowds its designs, and a crowd predicts itself; so the lonelier half judge."""
+        fit, sample = self._fit, self._fit.sample
+        values = fit.warps.values[fit.warp]
+        predicted = fit.warps.undo(fit.warp, values - fit.errors)
+        apart = squared_distances(sample.points, sample.n_numbers).min(axis=1)
+        judges = np.argsort(-apart, kind="stable")[: max(len(apart) // 2, FEWEST_JUDGES)]
+        pairs = (values, values - fit.errors), (sample.y, predicted)  # warped, and as they are
+        explained = min(_explained(own[judges], said[judges]) for own, said in pairs)
+        return LeftOut(self._in_units(sample.y), self._in_units(predicted), explained)
+
+    def of_part(self, share: float, rng: np.random.Generator) -> OutputModel:
+        """The model of a random `share` of the designs."""
+        part, fit = copy.copy(self), self._fit
+        count = min(len(fit.sample.y), MOST_TO_FIT)
+        rows = rng.permutation(len(fit.sample.y))[: max(int(share * count), FEWEST_KNOWN)]
+        start = None if count <= FEWEST_TO_REUSE else Start(fit.warp, fit.hyperparameters, 1)
+        part._fit = Fit(fit.sample.take(rows), self._prior, self._zero, start)
+        return part
+
+
+def _explained(measured: Floats, predicted: Floats) -> float:
+    """The share of the variance, which no single wild value decides."""
+    low, high = np.quantile(measured, [WILD, 1 - WILD])
+    if low < high:
+        room = (high - low) * ((low <= measured) & (measured <= high))
+        measured, predicted = (
+            np.clip(measured, low, high),
+            np.clip(predicted, low - room, high + room),
+        )
+    variance = measured.var()
+    return max(1 - float(np.mean(np.square(measured - predicted)) / variance), 0) if variance else 0
 
 
 def _inflation(fit: Fit, space: Space) -> float:

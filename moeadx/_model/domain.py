@@ -73,13 +73,20 @@ class Domain:
             self.repair = partial(_call_repair, checks.function("repair", rules.repair), variables)
         self._allowed = None if rules.allowed is None else checks.function("allowed", rules.allowed)
         sums = _sums(variables)
-        whole = _region(variables, self.constraints.linear + sums, eq_tol)
+        self.linear = self.constraints.linear + sums
+        whole = _region(variables, self.linear, eq_tol)
         self.region = whole or _region(variables, sums, eq_tol)
         self._tests = self.constraints.to_keep(linear_too=not whole or self.repair is not None)
         self.calls_user = bool(self._tests) or self._allowed is not None or self.repair is not None
         self.may_refuse = (
             bool(self._tests or (book and book.may_refuse)) or self._allowed is not None
         )
+
+    @property
+    def is_polytope(self) -> bool:
+        """Whether the bounds and the `linear` rows say all that a design must keep."""
+        has_others = len(self.constraints) > len(self.constraints.linear)
+        return not (has_others or self.calls_user or (self.book and self.book.has_tests))
 
     def held(self, given: object) -> Domain:
         return Domain(self.variables.held(given), self._rules, self._eq_tol)

@@ -78,6 +78,13 @@ class Variables:
         kind = next(field.kind for field in self.fields if column < field.columns.stop)
         return list(kind.to_numbers(np.array(cells)).tolist())
 
+    def written_in(self, column: int, cells: Floats) -> list[object]:
+        """As a table holds these cells of one column."""
+        if not self.named:
+            return [int(cell) if self.integral[column] else cell for cell in cells.tolist()]
+        field = next(field for field in self.fields if column < field.columns.stop)
+        return [field.kind.written(np.array([cell]))[0] for cell in cells]
+
     @property
     def is_discrete(self) -> bool:
         """Whether designs are likely to come up twice."""

@@ -43,6 +43,7 @@ class Design:
     outputs: dict[str, Any]
     feasible: bool
     _aims: dict[str, str] = field(default_factory=dict)
+    _units: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         variables = self.design if isinstance(self.design, Mapping) else {"x": self.x}
@@ -52,17 +53,22 @@ class Design:
             outputs = outputs | {"data": self.data}
         width = max(len(str(name)) for name in [*variables, *outputs])
         lines = ["Design" if self.feasible else "Design (not feasible)"]
-        lines += [f"  {name:{width}}  {_printed(value)}" for name, value in variables.items()]
+        lines += [f"  {name:{width}}  {self._printed(name, v)}" for name, v in variables.items()]
         lines.append("Outputs")
         for name, value in outputs.items():
             aim = f"  ({self._aims[name]})" if name in self._aims else ""
-            lines.append(f"  {name!s:{width}}  {_printed(value):{11 * bool(aim) or ''}}{aim}")
+            lines.append(
+                f"  {name!s:{width}}  {self._printed(name, value):{11 * bool(aim) or ''}}{aim}"
+            )
         return "\n".join(lines)
 
+    def _printed(self, name: str, value: object) -> str:
+        return f"{printed(value)} {self._units.get(name, '')}".rstrip()
 
-def _printed(value: object) -> str:
+
+def printed(value: object) -> str:
     if isinstance(value, np.ndarray) and value.ndim == 1:
-        text = f"[{', '.join(map(_printed, value[:_LONGEST_PRINTED].tolist()))}]"
+        text = f"[{', '.join(map(printed, value[:_LONGEST_PRINTED].tolist()))}]"
     else:
         text = f"{value:.6g}" if isinstance(value, float) else " ".join(str(value).split())
     return text if len(text) <= _LONGEST_PRINTED else f"{text[:_LONGEST_PRINTED]}..."
@@ -124,28 +130,24 @@ class Designs:
         columns += table.of_outputs(self._terms, self.outputs)
         if self.data is not None and not self._terms.outputs.named:
             columns.append(table.Column("data", "other", self.data))
+        columns = [one._replace(unit=self._terms.units.get(one.name, "")) for one in columns]
         return table.with_distinct_names(columns)
 
     def _one(self, row: int) -> Design:
         one = self._take(np.array([row]))
         data = None if one.data is None else one.data[0]
         by_name = one.designs[0], one.outputs[0], bool(one.feasible[0]), self._terms.aims
-        return Design(one.X[0], one.F[0], one.G[0], data, *by_name)
+        return Design(one.X[0], one.F[0], one.G[0], data, *by_name, self._terms.units)
 
     def _take(self, rows: NDArray[np.integer]) -> Designs:
         kept = None if self._kept is None else [self._kept[row] for row in rows]
         arrays = self._rows[rows], self.F[rows], self.G[rows], self.feasible[rows]
         return Designs(*arrays, kept, self._terms)
 
-    def _joined(self, others: Designs) -> Designs:
-        """These designs, then those of `others` that are not among them."""
-        both = Designs(
-            np.vstack([self._rows, others._rows]),
-            np.vstack([self.F, others.F]),
-            np.vstack([self.G, others.G]),
-            np.concatenate([self.feasible, others.feasible]),
-            None if self._kept is None else self._kept + (others._kept or []),
-            self._terms,
-        )
-        firsts = np.unique(both._rows, axis=0, return_index=True)[1]
-        return both._take(np.union1d(np.arange(len(self)), firsts))
+    def _followed_by(self, others: Designs) -> Designs:
+        kept = None
+        if self._kept is not None or others._kept is not None:
+            kept = [data for one in (self, others) for data in one._kept or [None] * len(one)]
+        pairs = ((getattr(self, k), getattr(others, k)) for k in ("_rows", "F", "G", "feasible"))
+        rows, F, G, feasible = map(np.concatenate, pairs)
+        return Designs(rows, F, G, feasible, kept, self._terms)

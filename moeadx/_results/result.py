@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,10 +15,12 @@ from numpy.typing import ArrayLike, NDArray
 from moeadx._common import checks, front, scales
 from moeadx._common.files import file_path
 from moeadx._core import Floats
+from moeadx._model import readings
 from moeadx.problems import Problem
 
 from . import drawing
 from .designs import Design, Designs, Named
+from .evaluations import Evaluations
 from .history import History
 from .terms import Terms
 
@@ -25,7 +28,14 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
 
-_OBJECTIVES_PRINTED, _REASONS_PRINTED = 6, 3
+    from moeadx._kriging.prediction import Prediction
+    from moeadx._model import types
+
+    from .findings import Findings
+    from .findings.evidence import Evidence
+    from .models import Models
+
+_OBJECTIVES_PRINTED, _REASONS_PRINTED, _LINE = 6, 3, 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,6 +56,7 @@ class Result:
     success: bool
     message: str
     _candidates: Designs
+    _evaluations: Evaluations
     _front_size: int
     _archive_limit: int
     _stray_rate: float
@@ -68,6 +79,65 @@ class Result:
     def archive(self) -> Designs:
         """The non-dominated designs that the run kept; the front is chosen from them."""
         return self._candidates._take(self._archived)
+
+    @cached_property
+    def evaluations(self) -> Designs:
+        """Every design in the order of its result, failed ones too; of a longer run the first
+        20,000, and those later ones that the search kept."""
+        return self._evaluations.designs(self._terms)
+
+    @cached_property
+    def _models(self) -> Models:
+        from moeadx._kriging.observations import distinct, merged
+
+        from .models import Models
+
+        terms, tried = self._terms, self.evaluations
+        X, F, G = self._evaluations.taught or (tried._rows, tried.F * terms.signs, tried.G)
+        return Models(terms, merged(X, np.hstack([F, G]), distinct(X)))
+
+    @cached_property
+    def _evidence(self) -> Evidence:
+        from .findings.evidence import Evidence
+
+        return Evidence(
+            self.evaluations, self._front, self._models, self.nfev, len(self._evaluations.first)
+        )
+
+    @cached_property
+    def _findings(self) -> Findings:
+        from .findings import find
+
+        return find(self._evidence, self._evaluations.trail)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Models are compiled objects, and are fitted again when needed."""
+        return {k: v for k, v in vars(self).items() if k not in ("_models", "_evidence")}
+
+    def predict(self, designs: types.Designs) -> Prediction:
+        """What the run's results say of these designs: `mean` and `std`, arrays by output."""
+        variables = self._terms.variables
+        tried = readings.of_designs(variables, "designs", designs)
+        return self._models.predict(readings.rows_of(variables, tried))
+
+    def importance(self) -> dict[str, dict[str, float]]:
+        """By output, each variable's share of the total effects on its model, over the bounds.
+
+        It warns where a model predicts badly, since its shares then mean little.
+        """
+        from .importance import factors
+
+        names, evidence = self._models.expect_rows("importance"), self._evidence
+        if bad := [name for name in names if not evidence.covers(name)]:
+            checks.warn(
+                f"the models of {checks.shown(bad)} are too unsure for their shares to be trusted"
+            )
+        keys = list(factors(self._terms.variables))
+        found = {name: evidence.effects(name).shares.tolist() for name in names}
+        return {
+            name: dict(zip(keys, found.get(name, [np.nan] * len(keys)), strict=True))
+            for name in self._terms.columns
+        }
 
     @cached_property
     def _front(self) -> Designs:
@@ -140,7 +210,7 @@ class Result:
         """Draws the front, or the progress of a single objective. `moeadx.plot` has more."""
         if len(self.F) == 0:
             raise ValueError(f"result must hold at least one design to plot: {self.message}")
-        names = self._terms.objectives
+        names = self._terms.titles
         if len(names) == 1:
             return drawing.progress(self._history_to_the_end(), names, [ax or drawing.subplots()])[
                 0
@@ -148,22 +218,18 @@ class Result:
         return drawing.front(self.F, names, self._problem, feasible=self.success, ax=ax)
 
     def report(self, path: str | os.PathLike[str], title: str | None = None) -> None:
-        """Writes a web page on which to explore the front. It is one file, and works offline."""
+        """Writes a web page of the findings, designs and models. It is one offline file."""
         from . import report
 
         if not isinstance(title, str | None):
             raise TypeError(f"title must be text, got {checks.shown(title)}")
-        others = self.archive
-        if self.F.shape[1] == 1:  # its archive is the one best design
-            ranked = np.argsort(self.population.F[:, 0] * self._terms.signs[0])
-            others = self.population._take(ranked[self.population.feasible[ranked]])
         report.write(
             file_path("path", path),
             title=title,
             summary=f"{self._headline()}: {self.message}.",
-            front=self._front,
+            evidence=self._evidence,
+            findings=self._findings,
             pick=self._compromise({}) if len(self.F) else None,
-            others=others,
             history=self._history_to_the_end(),
             failures=self.failures,
         )
@@ -187,8 +253,27 @@ class Result:
         names = self._terms.objectives if len(self.F) else ()
         for name, column in zip(names[:_OBJECTIVES_PRINTED], self.F.T, strict=False):
             ends = [column[0]] if len(column) == 1 else [column.min(), column.max()]
-            lines.append(f"{name}: {' to '.join(f'{end:.6g}' for end in ends)}")
+            unit = self._terms.units.get(name, "")
+            lines.append(f"{name}: {' to '.join(f'{end:.6g}' for end in ends)} {unit}".rstrip())
         lines += ["..."] * (len(names) > _OBJECTIVES_PRINTED)
         for reason, count in list(self.failures.items())[:_REASONS_PRINTED]:
             lines.append(f"{count:,} failed: {' '.join(reason.split())[:200]}")
         return "\n  ".join(lines + ["..."] * (len(self.failures) > _REASONS_PRINTED))
+
+    def _findings_in_lines(self) -> list[str]:
+        lines, wrapper = [], textwrap.TextWrapper(_LINE, "", " " * 13, break_on_hyphens=False)
+        for topic, sentences in self._findings.by_topic.items():
+            text = "".join(c if c.isprintable() else " " for c in " ".join(sentences))
+            wrapper.initial_indent = f"  {topic + ':':11}"
+            lines += wrapper.wrap(text)
+        return ["Findings", *lines] if lines else []
+
+    def __str__(self) -> str:
+        return "\n".join([repr(self), *self._findings_in_lines()])
+
+    def _repr_html_(self) -> str:
+        from .notebook import table, text
+
+        items = (text("li", " ".join(said)) for said in self._findings.by_topic.values())
+        summary = text("p", f"{self._headline()}: {self.message}.")
+        return f"<div>{summary}{table(self._front)}<ul>{''.join(items)}</ul></div>"

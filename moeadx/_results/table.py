@@ -16,6 +16,11 @@ class Column(NamedTuple):
     values: list[object]  # None where a design has none
     note: str = ""
     scale: Literal["linear", "log", "none"] = "linear"
+    unit: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
 
 
 def of_variables(variables: Variables, rows: Floats, join_orders: bool) -> list[Column]:

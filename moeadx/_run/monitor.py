@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from moeadx._common import checks
 from moeadx._results.result import Result
@@ -18,6 +18,8 @@ from .stopping import Hopeless, Patience, Rule
 
 if TYPE_CHECKING:
     from pathlib import Path
+
+    from .progress_bar import ProgressBar
 
 SAVE_EVERY = 0.5  # seconds, or SAVE_COST_RATIO times what a save takes if that is longer
 SAVE_COST_RATIO = 20
@@ -55,7 +57,7 @@ class Monitor:
         self._callback = None if callback is None else checks.function("callback", callback)
         self._progress, self._total = checks.flag("progress", progress), max_evals
         self._save_at, self._has_saved, self._has_warned = 0.0, False, False
-        self._bar: Any = None
+        self._bar: ProgressBar | None = None
 
     def watch(self, search: Search, batch_size: int) -> None:
         self._search, self._called_at, self._saved = search, search.nfev, (-1, -1)
@@ -63,14 +65,13 @@ class Monitor:
         if self._patience is not None:
             self._rules.append(Patience(search, self._patience, batch_size))
         if self._progress and self._bar is None:
-            from tqdm.auto import tqdm
+            from .progress_bar import ProgressBar
 
-            self._bar = tqdm(total=self._total, initial=search.nfev, unit="eval", unit_scale=True)
+            self._bar = ProgressBar(self._total, search.nfev, lambda: self.result("running"))
 
     def close(self) -> None:
         if self._bar is not None:
-            self._bar.update(self._search.nfev - self._bar.n)
-            self._bar.close()
+            self._bar.show(self._search, is_last=True)
 
     def result(self, reason: str) -> Result:
         failures.complete(self._search)
@@ -91,7 +92,7 @@ class Monitor:
     def goes_on(self, driver: Saveable) -> bool:
         nfev = self._search.nfev
         if self._bar is not None:
-            self._bar.update(nfev - self._bar.n)
+            self._bar.show(self._search)
         if self.checkpoint is not None and time.monotonic() >= self._save_at:
             self.save(driver)
         if self._callback is not None and self._called_at < nfev >= self._next_call():

@@ -24,7 +24,7 @@ from moeadx._model.outputs import Limits, Objectives
 from moeadx._model.settings import Settings
 from moeadx._model.variables import Variables
 from moeadx._results.result import Result
-from moeadx._search import estimates, outside
+from moeadx._search import outside
 from moeadx._search.pending import Pending
 from moeadx._search.search import Proposals, Search
 from moeadx._search.snapshot import snapshot
@@ -227,10 +227,7 @@ class Optimizer:
 
         It follows from the results alone, and leaves the search as it is.
         """
-        with self._alone():
-            variables = self._search.settings.variables
-            tried = readings.of_designs(variables, "designs", designs)
-            return estimates.predict(self._search, readings.rows_of(variables, tried))
+        return self.result().predict(designs)
 
     def _outcome(
         self, X: Floats, F: object, G: object, data: object, outputs: object, may_lack: bool = False

@@ -20,6 +20,7 @@ from . import sizing
 from .build import assembly
 from .build.codec import build_issuer
 from .issued import Issued
+from .journal import Journal
 from .noise import samples
 from .noise.resampling import resampling_among
 
@@ -47,6 +48,7 @@ class Search:
         rng: np.random.Generator,
         seeds: Floats,
         build_proposers: assembly.BuildProposers,
+        has_journal: bool = True,
     ) -> None:
         self.settings, self.rng, self._build_proposers = settings, rng, build_proposers
         self.shape: Shape | None = None
@@ -65,6 +67,7 @@ class Search:
         self.warm_designs = 0
         self.early_failures = 0  # from before there was an engine to count them
         self.side_data: dict[int, Any] = {}
+        self.journal, self._has_journal = Journal(settings.variables.count), has_journal
         self.notes: dict[str, Any] = {}  # the run's own JSON values, which checkpoints keep
 
     def _check_size(self, shape: Shape, size: int | None = None) -> int:
@@ -91,6 +94,8 @@ class Search:
         )
         engine.nfev = engine.n_failed = self.early_failures
         engine.warm_designs = self.warm_designs
+        if self._has_journal:
+            self.journal.hand_to(engine, sum(shape), shape.n_con)
         self.shape, self.engine = shape, engine
         return engine
 
@@ -157,7 +162,9 @@ class Search:
         old, count = self.engine.subproblems.rows, self.engine.n_incumbents
         self.early_failures, self.notes["rebuilt_at"] = self.nfev, self.issuer.next_id
         values = np.hstack([np.full((count, shape.n_obj), np.nan), old.G[:count]])
-        self.build(shape).accept(old.X[:count], plain_tickets(old.ids[:count]), values, False)
+        engine, noted = self.build(shape), self.journal.rows
+        engine.accept(old.X[:count], plain_tickets(old.ids[:count]), values, False)
+        self.journal.restart_with(noted)
 
     def expect(self, outcome: Outcome) -> Engine:
         """Refuses an outcome of another shape than the first, which builds the engine."""
@@ -190,6 +197,7 @@ class Search:
         values = self.values(outcome, tickets["id"])
         if self.engine is None:
             self.early_failures += len(X) * counted
+            self.journal.note_early(X, tickets["id"])
         else:
             if isinstance(rebuilt_at := self.notes.get("rebuilt_at"), int):
                 is_old = tickets["id"] < rebuilt_at
@@ -231,16 +239,18 @@ class Search:
         assert self.engine is not None
         room = 4 * self.pop_size + 2 * len(self.engine.archive.members)
         if len(self.side_data) > room + 2 * samples.CAPACITY * self.settings.noisy:
-            self.side_data = self.kept_side_data()
+            self.prune_side_data()
         self.side_data.update(items)
 
-    def kept_side_data(self) -> dict[int, Any]:
-        """The side data of the designs that the engine still holds."""
+    def prune_side_data(self) -> None:
+        """Only the designs that the engine still holds keep all of theirs."""
         if not self.side_data or self.engine is None:
-            return {}
+            return
         archive, children = self.engine.archive, self.engine.replacement.children
         held = [self.engine.subproblems.rows.ids, archive.rows.ids[archive.members]]
         if (resampling := resampling_among(self.engine.proposers)) is not None:
             held.append(resampling.samples.means.ids)
         ids = np.concatenate(held if children is None else [*held, children.ids]).tolist()
-        return {key: self.side_data[key] for key in ids if key in self.side_data}
+        kept = {key: self.side_data[key] for key in ids if key in self.side_data}
+        self.journal.keep_data(self.side_data, kept.keys())
+        self.side_data = kept

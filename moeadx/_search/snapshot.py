@@ -11,13 +11,14 @@ from moeadx._core import Floats
 from moeadx._core.engine import Engine, Rows
 from moeadx._model.settings import Shape
 from moeadx._results.designs import Designs
+from moeadx._results.evaluations import Evaluations
 from moeadx._results.history import History
 from moeadx._results.result import Result
 from moeadx._results.terms import Terms
 from moeadx.problems import Problem
 
 from . import sizing
-from .estimates import smoothed
+from .estimates import held_journal, planner_of, smoothed
 from .noise.resampling import Resampling, resampling_among
 from .search import Search
 
@@ -26,9 +27,18 @@ def _terms(search: Search) -> Terms:
     own = search.settings
     stated = len(own.maximize) if isinstance(own.maximize, list) else 2
     shape = search.shape or Shape(own.n_obj or stated, own.n_ineq, own.n_eq)
+    tolerances = np.repeat([np.nan, own.eq_tol], shape[1:])
+    linear = search.domain.linear if search.domain.is_polytope else None
     if not own.outputs.named:  # so that the names are g1... for all columns of G
         shape = Shape(shape.n_obj, shape.n_con, 0)
-    return Terms(own.variables, own.outputs.sized(*shape), own.signs(shape.n_obj))
+    return Terms(
+        own.variables,
+        own.outputs.sized(*shape),
+        own.signs(shape.n_obj),
+        own.noisy,
+        tolerances,
+        linear,
+    )
 
 
 def _designs(
@@ -54,7 +64,7 @@ def _under_noise(
         return None
     if not resampling.needs_models:
         return _designs(search, terms, (means, rows)), means.violations[rows[0]]
-    F, G, violations = smoothed(search, means, rows)
+    F, G, violations = smoothed(search, terms, resampling, means, rows)
     best = violations == violations.min()
     estimates = {
         "F": F[best, : len(terms.signs)] * terms.signs,
@@ -75,6 +85,20 @@ def _history(engine: Engine, signs: Floats) -> History:
         objectives[:, 0],
         objectives[:, 1],
     )
+
+
+def _evaluations(search: Search, terms: Terms) -> Evaluations:
+    """It shares the journal's rows and the side data, which are only ever added to."""
+    rows, data = search.journal.rows, (search.side_data, search.journal.data)
+    later, trail, taught = rows[:0], None, None
+    if search.engine is not None and search.journal.is_full:
+        history = search.engine.history
+        trail = history.records()[0].copy(), history.trail()[..., : len(terms.signs)].copy()
+        later = held_journal(search)
+    if (planner := planner_of(search)) is not None:
+        X, F, G, _ = planner.memory.rows()
+        taught = X.copy(), F.copy(), G.copy()
+    return Evaluations(rows, later, data if search.settings.side_data else None, trail, taught)
 
 
 def _verdict(search: Search, least_violation: float) -> str:
@@ -116,6 +140,7 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         bool(least == 0),
         reason + _verdict(search, least),
         candidates,
+        _evaluations(search, terms),
         sizing.front_size(search.settings, search.pop_size),
         limit,
         stray_rate(terms.variables.is_discrete, search.settings.algorithm.augmentation > 0),

@@ -239,7 +239,7 @@ def test_the_first_limit_wins_and_is_named():
 
 def test_looking_does_not_change_the_run(capsys):
     assert_same(solve(callback=lambda result: result.F is None, progress=True), solve())
-    assert "1.50k/1.50k" in capsys.readouterr().err
+    assert "1,500/1,500" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")

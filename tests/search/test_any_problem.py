@@ -1,5 +1,7 @@
 """What must hold for any mix of variables, rules, limits, failures and noise."""
 
+import pickle
+
 import numpy as np
 import pytest
 from helpers import assert_same, dominated
@@ -28,6 +30,11 @@ def test_designs_are_valid_results_true_and_resuming_exact(seed, tmp_path):
     assert not dominated(
         result.F * [-1 if d == "max" else 1 for d in problem.objectives.values()]
     ).any()
+    assert len(result.evaluations) == result.nfev
+    for design, outputs in zip(result.evaluations.designs, result.evaluations.outputs, strict=True):
+        true = problem(design) or dict.fromkeys(problem.objectives, np.nan)
+        assert {k: outputs[k] for k in true} == pytest.approx(true, nan_ok=True)
+    assert "Findings" in str(result) == str(pickle.loads(pickle.dumps(result)))
     assert result.success or problem.limits
     for design, outputs in zip(result.designs, result.outputs, strict=True):
         # Under noise they are estimates, and few rows may leave a model in doubt.

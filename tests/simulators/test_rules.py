@@ -127,6 +127,18 @@ def test_designs_that_break_a_rule_are_no_start_and_not_in_the_front(desk, rule)
         assert moeadx.Optimizer(**problem.keywords, log="runs.csv").result().F.tolist() == [[5]]
 
 
+def test_a_given_ingredient_counts(desk):
+    names = [f"v{i}" for i in range(8)]
+    variables = "".join(f"{name} = {{ low = 0, high = 1 }}\n" for name in names)
+    desk.write(
+        with_rules(f"count({', '.join(names)}) <= 3")
+        + f"[variables]\n{variables}[objectives]\nf='max'"
+    )
+    desk.run("suggest p.toml runs.csv -n 8 --given v0=0.01 -o runs.csv")
+    X = np.array([[float(row[name]) for name in names] for row in desk.rows()])
+    assert (X[:, 0] == 0.01).all() and (X > 0).sum(axis=1).tolist() == [3] * 8
+
+
 def test_the_start_comes_first_and_once(desk):
     desk.write("start = [{ a = 1, b = 2 }, { a = 3, b = 4 }]" + PAIR, "print('f = 1')")
     for budget in 1, 4:

@@ -34,7 +34,7 @@ cdef class Sparsity(Block):
         starts = np.cumsum([0, *[len(group.columns) for group in groups]])
         self.starts = store.ints(None, len(starts), 0, 0, starts)
         self.most = store.ints(None, self.n_groups, 0, 0, [group.most for group in groups])
-        off = np.clip(np.hstack([group.off for group in groups]), low[columns], high[columns])
+        off = np.hstack([group.off for group in groups])
         self.off_low = store.doubles(None, self.size, off[0])
         self.off_high = store.doubles(None, self.size, off[1])
         self.low = store.doubles(None, self.size, low[columns])

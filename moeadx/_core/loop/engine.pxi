@@ -51,10 +51,11 @@ cdef class Engine:
     cdef readonly Replacement replacement
     cdef readonly Archive archive
     cdef readonly History history
+    cdef Journal journal
     cdef readonly object supervisor
     cdef readonly tuple operators  # the names of all that a ticket can hold
 
-    cdef public int64_t nfev, n_failed
+    cdef public int64_t nfev, n_failed, n_infeasible
     cdef public int64_t warm_designs  # ids below this were not drawn at random
     cdef int filled  # incumbents so far; the search starts when all are there
     cdef int n_obj, n_proposers
@@ -83,12 +84,18 @@ cdef class Engine:
         self.history = History(subproblems, archive, len(self.operators))
         if any([proposer.share is not None for proposer in self.proposers]):
             self.budget = Budget(subproblems, archive, proposers, len(self.operators))
+        self.journal = Journal(np.empty((0, 1)), 0)
         self.review_due = self.store.counters("engine.review_due", 1)
         self.scratch = self.store.doubles(None, self.codec.width)
 
     @property
     def n_incumbents(self):
         return self.filled
+
+    def write_to(self, Journal journal not None):
+        if (journal.n_var, journal.n_values) != (self.codec.n_var, self.judge.n_given):
+            raise ValueError("the journal does not fit this search")
+        self.journal = journal
 
     cdef inline int propose_one(self, double* x, Ticket* ticket) except -1 nogil:
         """Returns whether there is a design."""
@@ -120,12 +127,16 @@ cdef class Engine:
         self, double* x, const Ticket* ticket, bint counted, int n_obj
     ) except -1 nogil:
         """A constant `n_obj` lets the compiler unroll the loops over the objectives."""
+        if self.journal.count < self.journal.capacity:
+            self.journal.note(x, ticket.id, self.judge.given)
         cdef Design design = self.judge.read(x, ticket.id, n_obj)
         cdef bint failed = design.violation == INFINITY
         cdef double reward = 0.0
         self.nfev += counted
         if failed:
             self.n_failed += counted
+        elif design.violation > 0.0:
+            self.n_infeasible += counted
         if self.filled < self.subproblems.size:
             self.subproblems.rows.put(self.filled, &design)
             self.filled += 1

@@ -10,5 +10,7 @@ cdef class History:
     cdef int64_t* evaluations  # one entry or row for each record
     cdef int64_t* tallies
     cdef double* objectives  # the best, then the population's mean
+    cdef int n_samples
+    cdef double* samples  # the objectives of some incumbents; NaN for one that is not feasible
 
     cdef void record(self, int64_t evaluations) noexcept nogil

@@ -2,6 +2,7 @@
 
 cdef enum:
     MOST_RECORDS = 128
+    MOST_SAMPLES_KEPT = 48  # of the population, in each record
 
 
 @cython.final
@@ -18,6 +19,10 @@ cdef class History:
         self.evaluations = self.store.counters("history.evaluations", MOST_RECORDS)
         self.tallies = self.store.counters("history.tallies", (MOST_RECORDS, 2, n_operators))
         self.objectives = self.store.doubles("history.objectives", (MOST_RECORDS, 2, archive.n_obj))
+        self.n_samples = min(subproblems.size, MOST_SAMPLES_KEPT)
+        self.samples = self.store.doubles(
+            "trail.objectives", (MOST_RECORDS, self.n_samples, archive.n_obj), NAN
+        )
         self.interval[0] = self.due[0] = subproblems.size
 
     def records(self):
@@ -28,11 +33,21 @@ cdef class History:
             self.store.view(self.objectives)[:self.length[0]],
         )
 
+    def trail(self):
+        """For each record, the objectives of incumbents from all over the population."""
+        return self.store.view(self.samples)[:self.length[0]]
+
     cdef void record(self, int64_t evaluations) noexcept nogil:
         cdef int j, k, feasible = 0, row = self.length[0], m = self.archive.n_obj
         cdef int counts = 2 * self.n_operators
         cdef double* best = self.objectives + 2 * m * row
         cdef double* mean = best + m
+        cdef Design sample
+        cdef int span = self.n_samples * m
+        for j in range(self.n_samples):
+            sample = self.subproblems.rows.at(j * (self.subproblems.size - 1) // (self.n_samples - 1))
+            for k in range(m):
+                self.samples[row * span + j * m + k] = NAN if sample.violation else sample.f[k]
         self.evaluations[row] = evaluations
         memmove(self.tallies + counts * row, self.tally, counts * sizeof(int64_t))
         for k in range(m):
@@ -54,4 +69,5 @@ cdef class History:
                 self.evaluations[row] = self.evaluations[j]
                 memmove(self.tallies + counts * row, self.tallies + counts * j, counts * 8)
                 memmove(self.objectives + 2 * m * row, self.objectives + 2 * m * j, 2 * m * 8)
+                memmove(self.samples + span * row, self.samples + span * j, span * 8)
         self.due[0] = evaluations + self.interval[0]

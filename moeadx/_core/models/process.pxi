@@ -187,6 +187,15 @@ cdef class Process:
             out[count + i] = self.variance()
         return found
 
+    def means(self, points):
+        cdef Py_ssize_t i, count = len(points)
+        cdef const double* given = <double*>address(points, np.float64, count * self.n_dim)
+        found = np.empty(count)
+        cdef double* out = floats(found)
+        for i in range(count):
+            out[i] = self.mean_at(given + i * self.n_dim)
+        return found
+
     def left_out(self, rows):
         """For each row of values, each one's error when the others predict it; and the errors'
         variances. Rasmussen and Williams, eq. 5.12."""

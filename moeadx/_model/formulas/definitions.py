@@ -57,15 +57,23 @@ class Formulas:
     def compiled(self, name: str) -> Formula:
         return self._graph.compiled([self._nodes[name]])
 
-    def values(self, X: Floats, measured: Mapping[str, Floats | float]) -> dict[str, Floats]:
-        """Each one for the rows of `X`. It is NaN where an output that it needs is not there."""
+    def _inputs(self, X: Floats, measured: Mapping[str, Floats | float]) -> Floats:
         inputs = np.full((len(X), self._all.n_inputs), np.nan)
         inputs[:, : self._n_var] = X
         for k, name in enumerate(self.readings):
             inputs[:, self._n_var + k] = measured.get(name, np.nan)
-        found = self._all.of_numbers(inputs)
-        found.flat = [float(format(value, FORMAT)) for value in found.ravel().tolist()]
-        return dict(zip(self._nodes, found.T, strict=True))
+        return inputs
+
+    def values(self, X: Floats, measured: Mapping[str, Floats | float]) -> dict[str, Floats]:
+        """Each one for the rows of `X`. It is NaN where an output that it needs is not there."""
+        found = self._all.of_numbers(self._inputs(X, measured))
+        short = [float(format(value, FORMAT)) for value in found.ravel().tolist()]
+        return dict(zip(self._nodes, np.reshape(short, found.shape).T, strict=True))
+
+    def value(self, name: str, X: Floats) -> Floats:
+        """Of a known one, unrounded."""
+        k = list(self._nodes).index(name)
+        return self._all.of_numbers(self._inputs(X, {}))[:, k]
 
     def known_values(self, x: Floats) -> dict[str, float]:
         """For one row of `X`."""

@@ -30,6 +30,17 @@ class Group(NamedTuple):
     off: Floats
     most: int
 
+    def within(self, low: Floats, high: Floats) -> Group:
+        """For narrower bounds, which may leave a column no way to be off."""
+        off = np.array(
+            [
+                np.maximum(self.off[0], low[self.columns]),
+                np.minimum(self.off[1], high[self.columns]),
+            ]
+        )
+        is_free = off[0] <= off[1]
+        return Group(self.columns[is_free], off[:, is_free], max(self.most - (~is_free).sum(), 0))
+
 
 class Rulebook:
     """A problem file hands it to the search as `constraints`."""
@@ -45,6 +56,10 @@ class Rulebook:
         self._tests: dict[int, str] = {}  # the rules that no row expresses, with their names
         self._screens: list[int] = []
         self._exempt: set[bytes] = set()
+
+    @property
+    def has_tests(self) -> bool:
+        return bool(self._tests)
 
     @property
     def may_refuse(self) -> bool:

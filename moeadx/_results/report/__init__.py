@@ -2,24 +2,25 @@
 
 import html
 import json
-import math
 import string
 from collections.abc import Mapping
 from importlib import resources
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from moeadx._common.extras import require
 from moeadx._common.files import replacing
 from moeadx._core import Floats
 
-from ..designs import Designs
+from ..findings import Findings
+from ..findings.evidence import Evidence
 from ..history import History
+from . import effects, rows
 
-MOST_CELLS = 200_000  # beyond that, the page holds the front alone, to stay quick
-LONGEST_TEXT = 2_000  # of one value, such as side data
-ROLES = ("objective", "constraint", "variable", "other")  # in the page's order
+SCRIPTS = "columns.js", "charts.js", "model_charts.js", "designs.js", "page.js"
+MOST_STEPS = 400  # of the curve of progress
 
 
 def write(
@@ -27,37 +28,40 @@ def write(
     *,
     title: str | None,
     summary: str,
-    front: Designs,
+    evidence: Evidence,
+    findings: Findings,
     pick: int | None,
-    others: Designs,
     history: History,
     failures: Mapping[str, int],
 ) -> None:
-    """`others` are further designs that the reader may switch on."""
     plotly = require("plotly.offline", "report", "the report")
-    single = front.F.shape[1] == 1
-    width = sum(array.shape[1] for array in (front.X, front.F, front.G))
-    designs = front._joined(others) if len(others) * width <= MOST_CELLS else front
-    columns = sorted(designs._table(join_orders=True), key=lambda c: ROLES.index(c.role))
-    success = bool(front.feasible.any())
+    success = evidence.success
     data = {
+        **rows.table(evidence),
         "success": success,
-        "columns": [{**c._asdict(), "values": list(map(_plain, c.values))} for c in columns],
-        "frontSize": len(front),
         "pick": pick,
-        "pickIs": "not feasible" if not success else "the best" if single else "a compromise",
-        "othersAre": "the last population" if single else "the whole archive",
-        "progress": _progress(front, history),
+        "pickIs": "not feasible"
+        if not success
+        else "the best"
+        if evidence.is_single
+        else "a compromise",
+        "progress": _progress(evidence, findings, history),
+        "models": effects.of_models(evidence, pick),
         "failures": list(failures.items()),
     }
+    said = (
+        f"<dt>{topic}</dt><dd>{''.join(f'<p>{html.escape(one)}</p>' for one in sentences)}</dd>"
+        for topic, sentences in findings.by_topic.items()
+    )
     page = string.Template(_asset("page.html")).substitute(
-        title=html.escape(title or _title(front._terms.objectives)),
+        title=html.escape(title or _title(evidence.terms.objectives)),
         summary=html.escape(summary),
+        findings="".join(said),
         # With no "<" in it, no text in the data can end the script element that holds it.
         data=json.dumps(data, allow_nan=False, separators=(",", ":")).replace("<", r"\u003c"),
         style=_asset("page.css"),
-        plotly=plotly.get_plotlyjs() if len(front) else "",
-        script="\n".join(map(_asset, ["columns.js", "charts.js", "page.js"])),
+        plotly=plotly.get_plotlyjs() if data["statuses"] else "",
+        script="\n".join(map(_asset, SCRIPTS)),
     )
     with replacing(path) as file:
         file.write(page.encode("utf-8", "replace"))
@@ -74,33 +78,24 @@ def _asset(name: str) -> str:
     return (resources.files(__name__) / name).read_text(encoding="utf-8")
 
 
-def _plain(value: object) -> float | str | None:
-    """A number that JavaScript holds exactly, text, or nothing."""
-    if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
-        return None
-    if isinstance(value, float | np.floating) and math.isfinite(value):
-        return float(value)
-    if (
-        isinstance(value, int | np.integer)
-        and not isinstance(value, bool)
-        and abs(int(value)) < 2**53
-    ):
-        return int(value)
-    text = str(value)
-    return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…"
+def _progress(evidence: Evidence, findings: Findings, history: History) -> list[dict[str, object]]:
+    """The hypervolume, and the best value so far of each objective that has gained."""
+    if not evidence.success:
+        return []
+    curve = findings.curve
+    found = (
+        []
+        if evidence.is_single or curve is None
+        else [_steps(None, curve.nfev, 100 * curve.values)]
+    )
+    nfev, best = history.nfev, history.best
+    if len(evidence.evaluations) == evidence.n_in_order >= evidence.nfev:
+        F = np.where(evidence.evaluations.feasible[:, None], evidence.F, np.nan)
+        nfev, best = np.arange(1, len(F) + 1), np.fmin.accumulate(F) * evidence.terms.signs
+    has_moved = np.fmin.reduce(best) < np.fmax.reduce(best)
+    return found + [_steps(k, nfev, best[:, k]) for k in np.flatnonzero(has_moved).tolist()]
 
 
-def _progress(front: Designs, history: History) -> dict[str, object] | None:
-    def series(values: Floats) -> list[float | None]:
-        return [value if math.isfinite(value) else None for value in values.tolist()]
-
-    if not np.isfinite(history.best).any():
-        return None
-    terms = front._terms
-    objectives = [
-        {"name": name, "note": goal, "best": series(best), "mean": series(mean)}
-        for name, goal, best, mean in zip(
-            terms.objectives, terms.goals, history.best.T, history.mean.T, strict=True
-        )
-    ]
-    return {"nfev": history.nfev.tolist(), "objectives": objectives}
+def _steps(objective: int | None, nfev: NDArray[np.int64], values: Floats) -> dict[str, object]:
+    at = np.unique(np.linspace(0, len(nfev) - 1, MOST_STEPS).round().astype(int))
+    return {"objective": objective, "nfev": nfev[at].tolist(), "values": effects.series(values[at])}

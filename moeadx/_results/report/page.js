@@ -1,199 +1,54 @@
-// The page's state, and the views that it links. Users' text enters the page only as textContent.
+// The sections below the designs, and the start.
 
-const MOST_COLUMNS = 80; // in the table and as axes; the chosen design shows every column
-const MOST_ROWS = 1000;
-const ROLES = {
-  objective: "Objectives",
-  constraint: "Constraints",
-  variable: "Variables",
-  other: "Other outputs",
-};
+// An output that is named like a variable has given way.
+const outputNamed = (name) =>
+  columns.find((one) => one.role !== "variable" && [name, `${name} (output)`].includes(one.name));
 
-const find = (selector) => document.querySelector(selector);
-const data = JSON.parse(find("#data").textContent);
-const columns = data.columns.map((column) => new Column(column));
-const objectives = columns.filter((column) => column.role === "objective");
-const drawable = columns.filter((column) => column.drawable);
-const informative = drawable.filter((column) => column.role === "objective" || column.varies);
-const [axes, tabled] = [informative.slice(0, MOST_COLUMNS), columns.slice(0, MOST_COLUMNS)];
-
-const state = {
-  ranges: new Map(), // for a column, the lowest and the highest place that pass
-  chosen: data.pick,
-  sortedBy: null,
-  direction: 1,
-};
-
-function make(tag, properties = {}, ...children) {
-  const element = Object.assign(document.createElement(tag), properties);
-  element.append(...children);
-  return element;
-}
-
-function passes(row) {
-  return [...state.ranges].every(
-    ([{ places }, [low, high]]) =>
-      places[row] !== null && low <= places[row] && places[row] <= high,
-  );
-}
-
-function describe(row) {
-  const lines = objectives
-    .slice(0, 8)
-    .map((column) => `${plain(column.name)}: ${column.format(column.values[row])}`);
-  return [`<b>Design ${row + 1}</b>`, ...lines].join("<br>");
-}
-
-function narrow(column, ends) {
-  state.ranges.set(column, [least(ends), most(ends)]);
-}
-
-function choose(row) {
-  state.chosen = row;
-  update();
-}
-
-function showFilters() {
-  const chips = [...state.ranges].map(([column, range]) => {
-    const end = (k) =>
-      make("input", {
-        value: column.format(column.valueAt(range[k]), 4),
-        ariaLabel: `${k ? "highest" : "lowest"} ${column.name}`,
-        onchange: ({ target }) => {
-          const place = column.place(parseFloat(target.value.replace(",", ".")));
-          if (!Number.isNaN(place)) narrow(column, [place, range[1 - k]]);
-          update();
-        },
-      });
-    const passing = column.numeric
-      ? [end(0), " to ", end(1)]
-      : [column.categories.filter((_, k) => range[0] <= k && k <= range[1]).join(", ") || "none"];
-    const onclick = () => state.ranges.delete(column) && update();
-    const clear = make("button", { onclick, ariaLabel: `clear ${column.name}` }, "×");
-    return make("span", { className: "filter" }, `${column.name}: `, ...passing, clear);
-  });
-  find("#filters").replaceChildren(...chips);
-  find("#reset").hidden = chips.length === 0;
-}
-
-function showDesign() {
-  const row = state.chosen;
-  const lines = Object.entries(ROLES).flatMap(([role, heading]) => {
-    const entries = columns
-      .filter((column) => column.role === role && column.values[row] !== null)
-      .map((column) => {
-        const value = column.values[row];
-        const cell = make("td", { title: value }, column.format(value, 7));
-        return make("tr", {}, make("td", { className: "text" }, column.name), cell);
-      });
-    const head = make("tr", {}, make("th", { className: "text", colSpan: 2 }, heading));
-    return entries.length ? [head, ...entries] : [];
-  });
-  const remark = row === data.pick ? `: ${data.pickIs}` : "";
-  find("#design h2").textContent = `Design ${row + 1}${remark}`;
-  find("#design table").replaceChildren(...lines);
-}
-
-function showTable(kept) {
-  const { sortedBy, direction } = state;
-  const rows = sortedBy ? [...kept].sort((a, b) => sortedBy.compare(a, b, direction)) : kept;
-  const alignment = (column) => (column.numeric ? "" : "text");
-  const lines = rows.slice(0, MOST_ROWS).map((row) => {
-    const cells = tabled.map((column) =>
-      make("td", { className: alignment(column) }, column.format(column.values[row])),
-    );
-    const className = row === state.chosen ? "chosen" : "";
-    return make("tr", { className, onclick: () => choose(row) }, make("td", {}, row + 1), ...cells);
-  });
-  const names = tabled.map((column) => {
-    const onclick = () => {
-      Object.assign(state, { sortedBy: column, direction: column === sortedBy ? -direction : 1 });
-      showTable(kept);
-    };
-    const ariaSort = column !== sortedBy ? "none" : direction > 0 ? "ascending" : "descending";
-    const className = `${column.role} ${alignment(column)}`;
-    const button = make("button", {}, column.name);
-    return make("th", { className, ariaSort, onclick, title: column.note }, button);
-  });
-  find("#table thead").replaceChildren(make("tr", {}, make("th", {}, "#"), ...names));
-  find("#table tbody").replaceChildren(...lines);
-  find("#cells-left-out").textContent =
-    rows.length > MOST_ROWS || columns.length > tabled.length
-      ? `It shows the first ${lines.length} rows and ${tabled.length} columns.`
-      : "";
-}
-
-function update() {
-  const count = find("#others input").checked ? objectives[0].values.length : data.frontSize;
-  const rows = [...Array(count).keys()];
-  columns.forEach((column) => column.fit(count));
-  if (state.chosen >= count) state.chosen = data.pick;
-  const [x, y, colour] = ["#x", "#y", "#colour"].map((menu) => drawable[find(menu).value]);
-  const kept = rows.filter(passes);
-  const dropped = rows.filter((row) => !passes(row));
-  const view = { ...state, kept, dropped, x, y, colour, axes, describe };
-  find("#count").textContent = `${kept.length} of ${count} design${count === 1 ? "" : "s"}`;
-  showFilters();
-  showDesign();
-  showTable(kept);
-  drawFront(find("#front"), view);
-  drawParallel(find("#parallel"), view);
-}
-
-function fillMenus() {
-  const variables = informative.filter((column) => column.role === "variable");
-  const [x, y] =
-    objectives.length > 1 ? objectives : [variables[0] ?? objectives[0], objectives[0]];
-  const isShortList = (column) => column !== x && column.categories?.length <= PALETTE.length;
-  const colour = objectives[2] ?? variables.find(isShortList);
-  find("#colour").append(new Option("none", -1));
-  for (const [menu, first] of [["#x", x], ["#y", y], ["#colour", colour]]) {
-    find(menu).append(...drawable.map((column, k) => new Option(column.name, k)));
-    Object.assign(find(menu), { value: drawable.indexOf(first), onchange: update });
-  }
-}
-
-// Plotly is still busy with the gesture when it reports it, so the redrawing waits its turn.
-function onGestures(chart, onBox) {
-  chart.on("plotly_click", ({ points }) => setTimeout(choose, 0, points[0].customdata));
-  chart.on("plotly_selected", (box) => {
-    if (!box?.range) return;
-    onBox(box.range);
-    setTimeout(update);
-  });
-}
-
-function showDesigns() {
-  find("#designs").hidden = false;
-  find("#others").hidden = objectives[0].values.length === data.frontSize;
-  find("#others span").textContent = `with ${data.othersAre}`;
-  find("#others input").checked = objectives.length === 1; // its front is one design
-  find("#others input").onchange = update;
-  find("#reset").onclick = () => {
-    state.ranges.clear();
-    update();
-  };
-  if (axes.length < informative.length) {
-    find("#axes-left-out").textContent = `It shows the first ${axes.length} axes.`;
-  }
-  fillMenus();
-  update();
-  onGestures(find("#front"), ({ x, y }) => {
-    narrow(drawable[find("#x").value], x);
-    narrow(drawable[find("#y").value], y);
-  });
-  onGestures(find("#parallel"), ({ x, y }) => {
-    const axis = axes[Math.min(Math.max(Math.round((x[0] + x[1]) / 2), 0), axes.length - 1)];
-    narrow(axis, y.map((share) => axis.placeAt(share)));
-  });
+function chartsIn(section, items, draw) {
+  const holder = find(`${section} .charts`);
+  [...holder.children].forEach((chart) => chart.drawn.then(() => Plotly.purge(chart)));
+  const charts = items.map(() => make("div"));
+  holder.replaceChildren(...charts); // all first, which settles their widths
+  charts.forEach((chart, k) => (chart.drawn = draw(chart, items[k])));
 }
 
 function showProgress() {
   find("#progress").hidden = false;
-  const { nfev, objectives } = data.progress;
-  const charts = objectives.map(() => make("div"));
-  find("#progress .charts").append(...charts); // all first, which settles their widths
-  charts.forEach((chart, k) => drawProgress(chart, nfev, objectives[k]));
+  chartsIn("#progress", data.progress, (chart, one) => drawProgress(chart, one, objectives[one.objective]));
+}
+
+function showEffects() {
+  const { name, trusted, covered, importance, effects } = data.models[find("#output").value];
+  find("#variables .warning").hidden = trusted;
+  find("#variables .split").hidden = !trusted;
+  if (!trusted) return;
+  find("#uncovered").hidden = covered;
+  const output = outputNamed(name);
+  // A wide band must not flatten the curves, and may run off the axis.
+  const means = [...effects.flatMap(({ mean }) => mean), output.values[data.pick]];
+  const [lowest, highest] = [least(means), most(means)];
+  const reach = (highest - lowest) / 2;
+  const ends = effects
+    .flatMap(({ low, high }) => [...low, ...high])
+    .map((end) => Math.min(Math.max(end, output.log ? lowest / 2 : lowest - reach), highest + reach));
+  const up = axisFor(output, [...means, ...ends], 4);
+  drawImportance(find("#importance"), importance);
+  chartsIn("#variables", effects, (chart, effect) => {
+    const variable = columns.find((one) => one.role === "variable" && one.name === effect.variable);
+    return drawEffect(chart, effect, variable, up, data.pick);
+  });
+}
+
+function showModels() {
+  find("#variables").hidden = false;
+  find("#anchor").textContent = `design ${data.pick + 1}`;
+  find("#output").append(...data.models.map(({ name }, k) => new Option(name, k)));
+  const first = data.models.findIndex((model) => model.trusted && model.leftOut);
+  Object.assign(find("#output"), { value: Math.max(first, 0), onchange: showEffects });
+  showEffects();
+  const tested = data.models.filter((model) => model.leftOut);
+  find("#trust").hidden = tested.length === 0;
+  chartsIn("#trust", tested, (chart, model) => drawLeftOut(chart, model.leftOut, outputNamed(model.name)));
 }
 
 function showFailures() {
@@ -206,5 +61,6 @@ function showFailures() {
 
 find("#summary").classList.toggle("warning", !data.success);
 if (data.failures.length) showFailures();
-if (data.frontSize) showDesigns();
-if (data.progress) showProgress();
+if (data.statuses.length) showDesigns();
+if (data.progress.length) showProgress();
+if (data.models.length) showModels();

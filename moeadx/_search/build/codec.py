@@ -60,8 +60,9 @@ def build_codec(store: Store, settings: Settings, domain: Domain) -> Codec:
         polytope = Polytope(store, region)
         has_reals = (region.low < region.high)[region.whole.matrix.shape[1] :].any()
         rules += [polytope, Slide(polytope)] if has_reals else [polytope]
-    if domain.book is not None and domain.book.groups:
-        rules.append(Sparsity(store, domain.book.groups, low, high, polytope))
+    groups = [group.within(low, high) for group in domain.book.groups] if domain.book else []
+    if groups := [group for group in groups if len(group.columns) > group.most]:
+        rules.append(Sparsity(store, groups, low, high, polytope))
     rules += [
         Absence(store, columns[field.columns], field.placeholder, field.conditions)
         for field in variables.conditional

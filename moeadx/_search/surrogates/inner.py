@@ -58,7 +58,7 @@ class InnerSearch:
             noisy=False,
         )
         none = np.empty((0, self._variables.count))
-        self._search = Search(own, domain, np.random.default_rng(0), none, lambda _: [])
+        self._search = Search(own, domain, np.random.default_rng(0), none, lambda _: [], False)
         self._engine = self._search.build(Shape(self.n_out, 0, 0))
         self._region = TrustRegion(self._search.issuer)
         self._blank = {name: array.copy() for name, array in self._search.store.arrays.items()}

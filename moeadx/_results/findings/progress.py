@@ -1,0 +1,116 @@
+"""Whether the front still gains."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from moeadx._core import Floats
+
+from .evidence import Evidence
+from .words import amount, counted, percent
+
+RAYS, ROWS_AT_ONCE = 512, 2000
+MARGIN = 0.1  # of the reference point beyond the front, in its spans
+# Gains in the last quarter of a run: below the first it has levelled off, if that holds for the
+# last half with the second; from the third on it still gains.
+LEVEL, LEVEL_FOR_HALF, GAINING = 0.005, 0.05, 0.02
+FEWEST_WITHOUT, PER_VARIABLE = 20, 4  # evaluations without a gain, which then mean something
+
+
+class Curve(NamedTuple):
+    """After each of `nfev`, the hypervolume as a share of the last; or a lone objective's best."""
+
+    nfev: NDArray[np.int64]
+    values: Floats
+
+    def at(self, share: float) -> float:
+        """After that share of the run; NaN before the first feasible design."""
+        row = np.searchsorted(self.nfev, share * self.nfev[-1], "right") - 1
+        return float(self.values[row]) if row >= 0 else np.nan
+
+
+def volumes(points: Floats) -> Floats:
+    """In proportion, the hypervolume of each first part of the points, up to the origin.
+
+    That is the mean over directions of how far the points reach, to the power of the dimension.
+    """
+    n_obj = points.shape[1]
+    directions = abs(np.random.default_rng(0).normal(size=(RAYS, n_obj))) + 1e-9
+    if n_obj == 2:
+        angles = (np.arange(RAYS) + 0.5) * np.pi / (2 * RAYS)
+        directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    found, furthest = np.empty(len(points)), np.zeros((1, RAYS))
+    for start in range(0, len(points), ROWS_AT_ONCE):
+        part, reach = -points[start : start + ROWS_AT_ONCE], np.array(np.inf)
+        for k in range(n_obj):
+            reach = np.minimum(reach, part[:, k, None] / directions[:, k])
+        furthest = np.maximum.accumulate(np.maximum(reach, furthest[-1]))
+        found[start : start + len(part)] = (furthest**n_obj).mean(axis=1)
+    return found
+
+
+def _feasible_in_order(evidence: Evidence) -> tuple[NDArray[np.int64], Floats]:
+    """Under noise, a lucky measurement is no gain, so the models' values stand in."""
+    evaluations, F, terms = evidence.evaluations, evidence.F.copy(), evidence.terms
+    for k, name in enumerate(terms.objectives):
+        if terms.noisy and name in evidence.judged and evidence.trusts(name):
+            F[:, k] = terms.signs[k] * evidence.models.function(name)(evaluations._rows)
+    rows = np.flatnonzero(evaluations.feasible)
+    return np.append(rows + 1, len(F)), np.vstack([F[rows], F[rows[-1:]]])
+
+
+def _with_samples(
+    evidence: Evidence, records: NDArray[np.int64], samples: Floats
+) -> tuple[NDArray[np.int64], Floats]:
+    """Beyond the evaluations that were kept in order, samples of the population stand in."""
+    nfev, F = np.repeat(records, samples.shape[1]), samples.reshape(-1, samples.shape[2])
+    rows = np.flatnonzero(evidence.evaluations.feasible[: evidence.n_in_order])
+    is_new = np.isfinite(F).all(axis=1) & (nfev > evidence.n_in_order)
+    return np.append(rows + 1, nfev[is_new]), np.vstack([evidence.F[rows], F[is_new]])
+
+
+def curve(evidence: Evidence, trail: tuple[NDArray[np.int64], Floats] | None) -> Curve | None:
+    if not (evidence.success and evidence.evaluations.feasible.any()):
+        return None
+    nfev, F = _feasible_in_order(evidence) if trail is None else _with_samples(evidence, *trail)
+    if len(F) == 0:
+        return None
+    if evidence.is_single:
+        values = np.minimum.accumulate(F[:, 0])
+    else:
+        scaled = (F - evidence.front_F.max(axis=0)) / evidence.spans - MARGIN
+        values, inside = np.zeros(len(F)), (scaled < 0).all(axis=1)
+        values[inside] = volumes(np.maximum(scaled[inside], -10))
+        if not values.max() > 0:
+            return None
+        values = np.maximum.accumulate(values) / values.max()
+    is_last = np.append(np.diff(nfev) > 0, True)
+    return Curve(nfev[is_last], values[is_last])
+
+
+def sentence(evidence: Evidence, found: Curve) -> str:
+    total, terms = int(found.nfev[-1]), evidence.terms
+    count = total - int(0.75 * total)
+    last, name = f"the last {counted(count, 'evaluation')}", terms.objectives[0]
+    if np.isnan(found.at(0.75)):
+        return f"It is worth going on: the first feasible design came within {last}."
+    gain, of_half = (abs(found.at(1) - found.at(share)) for share in (0.75, 0.5))
+    subject, fact = "The front", f"{last} added {percent(gain)} of its hypervolume"
+    if evidence.is_single:
+        subject = f"The best {name}"
+        fact = f"{last} improved it by {amount(gain, terms.units.get(name, ''), 2)}"
+        gain, of_half = gain / evidence.spans[0], of_half / evidence.spans[0]
+    fact = fact if gain else f"{last} added nothing"
+    if gain >= GAINING:
+        return f"{subject} is still gaining, so go on: {fact}."
+    n_free = (terms.variables.low < terms.variables.high).sum()
+    stretch = 2 * count if of_half < LEVEL else count
+    if stretch < max(FEWEST_WITHOUT, PER_VARIABLE * n_free) or not of_half < LEVEL_FOR_HALF:
+        return (
+            f"It is too early to say whether {subject[0].lower()}{subject[1:]} has settled: {fact}."
+        )
+    return f"{subject} {'has levelled off' if gain < LEVEL else 'gains only slowly'}: {fact}."
