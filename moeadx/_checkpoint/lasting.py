@@ -6,7 +6,7 @@ import numpy as np
 
 from moeadx._common.front import nondominated
 from moeadx._core.engine import Engine
-from moeadx._search.estimates import held_journal
+from moeadx._search.estimates import held_rows
 from moeadx._search.search import Search
 
 from . import side_data
@@ -78,9 +78,12 @@ def _fill_history(search: Search, engine: Engine, kept: Arrays, operators: list[
 
 def fill_journal(search: Search, kept: Arrays, header: dict[str, Any]) -> None:
     """Of a release that had none, it starts with the designs that the search still holds."""
-    rows, n_var = kept.get("journal", None), search.settings.variables.count
+    rows, n_var = kept.get("journal"), search.settings.variables.count
     if rows is None:
-        search.journal.restart_with(held_journal(search))
+        if search.shape is not None:
+            (X, F, G, ids), n_obj = held_rows(search), search.shape.n_obj
+            F = np.where(np.isinf(F), np.nan, F)[:, :n_obj] * search.settings.signs(n_obj)
+            search.journal.restart_with(np.column_stack([ids, X, F, G]))
         return
     expect("journal", rows, np.float64, (len(rows), 1 + n_var + sum(search.shape or ())))
     expect_rows("the designs of the journal", rows[:, 1 : 1 + n_var], search)

@@ -12,7 +12,7 @@ from moeadx._model.variables import Variables
 
 from .models import Function
 
-PREDICTIONS, SAMPLES = 70_000, (64, 8192)  # in all; and the least and most for each variable
+WORK, SAMPLES = 600_000, (128, 8192)  # cells in all predictions; the samples for each variable
 
 
 class Effects(NamedTuple):
@@ -45,7 +45,7 @@ def _even_points(n_dim: int, power: int) -> Floats:
 def total_effects(variables: Variables, function: Function, effort: float = 1.0) -> Effects:
     """A constant output shares equally."""
     groups = list(factors(variables).values())
-    count = np.clip(effort * PREDICTIONS / (len(groups) + 1), *SAMPLES)
+    count = np.clip(effort * WORK / ((len(groups) + 1) * variables.count), *SAMPLES)
     one, other = np.hsplit(_even_points(2 * variables.count, int(np.log2(count))), 2)
     sizes, trends = np.zeros((2, len(groups)))
     with np.errstate(all="ignore"):

@@ -108,7 +108,7 @@ class Result:
     def _findings(self) -> Findings:
         from .findings import find
 
-        return find(self._evidence, self._evaluations.trail)
+        return find(self._evidence, self._evaluations.later_samples(self._terms))
 
     def __getstate__(self) -> dict[str, Any]:
         """Models are compiled objects, and are fitted again when needed."""

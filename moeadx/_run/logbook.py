@@ -106,7 +106,7 @@ class Logbook:
         """
         if search.engine is None or search.shape is None:
             return []
-        (X, F, G), (n_obj, n_ineq, _) = held_rows(search), search.shape
+        (X, F, G, _), (n_obj, n_ineq, _) = held_rows(search), search.shape
         F, logged = F[:, :n_obj] * search.settings.signs(n_obj), self.known.values[:, :n_obj]
         found = []
         for paid in each_row(X, Outcome(F, G[:, :n_ineq], G[:, n_ineq:], None)):

@@ -30,7 +30,8 @@ def planner_of(search: Search) -> Planner | None:
     return None
 
 
-def _held(search: Search) -> tuple[Floats, Floats, Floats, NDArray[np.int64]]:
+def held_rows(search: Search) -> tuple[Floats, Floats, Floats, NDArray[np.int64]]:
+    """X, F, G and the ids of the population and the archive, with each evaluation once."""
     if (engine := search.engine) is None:
         none = np.empty((0, search.settings.variables.count))
         return none, none[:, :0], none[:, :0], np.empty(0, np.int64)
@@ -42,18 +43,6 @@ def _held(search: Search) -> tuple[Floats, Floats, Floats, NDArray[np.int64]]:
     X, F, G, ids = map(np.concatenate, zip(*parts, strict=True))
     ids, rows = np.unique(ids, return_index=True)
     return search.unpadded(X[rows]), F[rows], G[rows], ids
-
-
-def held_rows(search: Search) -> tuple[Floats, Floats, Floats]:
-    """X, F and G of the population and the archive, with each evaluation once."""
-    return _held(search)[:3]
-
-
-def held_journal(search: Search) -> Floats:
-    """The same, as rows of a journal."""
-    (X, F, G, ids), n_obj = _held(search), search.shape.n_obj if search.shape else 0
-    F = np.where(np.isinf(F), np.nan, F)[:, :n_obj]
-    return np.column_stack([ids, X, F * search.settings.signs(n_obj) if n_obj else F, G])
 
 
 def _observations(search: Search, resampling: Resampling, n_obj: int) -> Observations:

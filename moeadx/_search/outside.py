@@ -83,7 +83,7 @@ def _stand_in(search: Search, pending: Floats) -> Planner:
     planner = planner_of(other)
     assert planner is not None
     other.numbered(pending)
-    for x, f, g in zip(*held_rows(search), strict=True):
+    for x, f, g, _ in zip(*held_rows(search), strict=True):
         planner.memory.add(x, f, g)
     return planner
 

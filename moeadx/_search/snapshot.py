@@ -18,7 +18,7 @@ from moeadx._results.terms import Terms
 from moeadx.problems import Problem
 
 from . import sizing
-from .estimates import held_journal, planner_of, smoothed
+from .estimates import planner_of, smoothed
 from .noise.resampling import Resampling, resampling_among
 from .search import Search
 
@@ -87,14 +87,16 @@ def _history(engine: Engine, signs: Floats) -> History:
     )
 
 
-def _evaluations(search: Search, terms: Terms) -> Evaluations:
+def _evaluations(
+    search: Search, terms: Terms, held: list[tuple[NDArray[np.int64], Designs]]
+) -> Evaluations:
     """It shares the journal's rows and the side data, which are only ever added to."""
     rows, data = search.journal.rows, (search.side_data, search.journal.data)
-    later, trail, taught = rows[:0], None, None
+    later, trail, taught = held[:0], None, None
     if search.engine is not None and search.journal.is_full:
         history = search.engine.history
         trail = history.records()[0].copy(), history.trail()[..., : len(terms.signs)].copy()
-        later = held_journal(search)
+        later = held
     if (planner := planner_of(search)) is not None:
         X, F, G, _ = planner.memory.rows()
         taught = X.copy(), F.copy(), G.copy()
@@ -110,7 +112,7 @@ def _verdict(search: Search, least_violation: float) -> str:
 
 
 def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Result:
-    terms = _terms(search)
+    terms, held = _terms(search), []
     if search.engine is None:
         least, limit = np.inf, 0
         X, F = np.empty((0, terms.variables.count)), np.empty((0, len(terms.signs)))
@@ -125,9 +127,10 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         alive = violation < np.inf
         population = _designs(search, terms, (incumbents, alive))
         archived = archive.members[: None if archive.least_violation == least else 0]
-        candidates = _designs(
-            search, terms, (archive.rows, archived), (incumbents, alive & (violation == least))
-        )
+        tables = (archive.rows, archived), (incumbents, alive & (violation == least))
+        candidates = _designs(search, terms, *tables)
+        ids = np.concatenate([table.ids[rows] for table, rows in tables])
+        held = [(incumbents.ids[alive], population), (ids, candidates)]
         if (resampling := resampling_among(search.engine.proposers)) is not None:
             candidates, least = _under_noise(search, terms, resampling) or (candidates, least)
         history, limit = _history(search.engine, terms.signs), archive.limit
@@ -140,7 +143,7 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         bool(least == 0),
         reason + _verdict(search, least),
         candidates,
-        _evaluations(search, terms),
+        _evaluations(search, terms, held),
         sizing.front_size(search.settings, search.pop_size),
         limit,
         stray_rate(terms.variables.is_discrete, search.settings.algorithm.augmentation > 0),

@@ -39,6 +39,8 @@ def test_the_same_call_goes_on(expected, name):
     before = Optimizer.load(f"{name}.moeadx").result()
     result = call(name, fun, max_evals=saved["counts"][0] + 60)
     assert len(fun.calls) == 60 == result.nfev - before.nfev and result.success
+    assert len(result.evaluations) == len(before.evaluations) + 60
+    assert len(before.evaluations) >= len(before.archive) and "Findings" in str(result)
     waiting = saved["pending"][1]
     assert [x.tolist() for x in fun.calls[: len(waiting)]] == waiting
     if name != "noisy":  # whose means move

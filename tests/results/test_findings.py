@@ -35,6 +35,24 @@ def test_a_limit_that_cuts_off_an_end():
     assert "Easing it to 0.55 should raise speed by about 0.5 (10%) at that end" in said
 
 
+def test_a_limit_that_rules_out_the_best_option_is_not_called_harmless():
+    def fun(d):
+        is_gold = d["metal"] == "gold"
+        return {
+            "loss": (d["x"] - 0.3) ** 2 + (d["y"] - 0.6) ** 2 + 0.1 * (not is_gold),
+            "price": 10 + 90 * is_gold,
+        }
+
+    rng = np.random.default_rng(0)
+    x0 = [{"x": rng.random(), "y": rng.random(), "metal": "tin"} for _ in range(30)]
+    x0 += [{"x": x, "y": y, "metal": "gold"} for x in (0, 0.9) for y in (0, 0.2, 1)]
+    bounds = {"x": (0, 1), "y": (0, 1), "metal": Choice(["tin", "gold"])}
+    said = findings(
+        fun, bounds, objectives=["loss"], limits={"price": (None, 50)}, x0=x0, max_evals=36
+    )
+    assert "better designs far beyond price <= 50" in said and "not hold" not in said
+
+
 def test_easing_keeps_the_linear_constraints():
     """With x + y <= 1 the gain is 3 - 2 for each unit of x, and not 3."""
     said = findings(
@@ -136,10 +154,10 @@ def test_importance_agrees_with_the_ishigami_function(seed):
     both = 0.01 * np.pi**8 * (1 / 18 - 1 / 50)
     totals = np.array([first + both, second, both, 0])
     result = sampled(
-        ishigami, dict.fromkeys("abcd", (-np.pi, np.pi)), 250, seed, objectives={"y": "max"}
+        ishigami, dict.fromkeys("abcd", (-np.pi, np.pi)), 600, seed, objectives={"y": "max"}
     )
     assert result.importance() == {
-        "y": pytest.approx(dict(zip("abcd", totals / totals.sum(), strict=True)), abs=0.03)
+        "y": pytest.approx(dict(zip("abcd", totals / totals.sum(), strict=True)), abs=0.025)
     }
 
 
@@ -170,3 +188,9 @@ def test_importance_warns_where_it_means_nothing():
     with warnings.catch_warnings(record=True, action="always") as caught:
         shares = result.importance()
     assert "['f2']" in str(caught[0].message) and sum(shares["f2"].values()) == pytest.approx(1)
+
+
+def test_variables_that_changed_together_are_not_ranked():
+    X = np.linspace(0, 1, 30)[:, None] * [1, 1, 0]
+    result = moeadx.Optimizer([(0, 1)] * 3, x0=X, f0=np.c_[X[:, 0], np.cos(3 * X[:, 0])]).result()
+    assert "unsure of f1 and f2" in " ".join(str(result).split()) and "depends" not in str(result)

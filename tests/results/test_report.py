@@ -168,7 +168,7 @@ def test_it_answers_the_questions_after_a_run(show):
         "of its hypervolume",
         "Easing it to 3",
         "length at its lower bound",
-        "paint hardly",
+        "current is above 800 uA",
     ):
         assert part in said
     counts = Counter(page.texts("#table tbody td:nth-child(2)"))

@@ -5,9 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-
-from moeadx._core import Floats
 
 from . import bounds, failures, limits, progress, relevance
 from .evidence import Evidence
@@ -19,12 +16,12 @@ class Findings(NamedTuple):
     curve: progress.Curve | None
 
 
-def find(evidence: Evidence, trail: tuple[NDArray[np.int64], Floats] | None) -> Findings:
+def find(evidence: Evidence, later: progress.Samples | None) -> Findings:
     found: dict[str, list[str]] = {}
     with np.errstate(all="ignore"):
         # A checkpoint of an older release lacks most of the evaluations before it.
-        is_whole = trail is not None or 2 * evidence.n_in_order >= evidence.nfev
-        curve = progress.curve(evidence, trail) if is_whole else None
+        is_whole = later is not None or 2 * evidence.n_in_order >= evidence.nfev
+        curve = progress.curve(evidence, later) if is_whole else None
         if not evidence.success:
             found["Limits"] = limits.unmet(evidence)
         elif evidence.has_signal:

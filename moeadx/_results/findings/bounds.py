@@ -41,10 +41,9 @@ def _pressure(
     """Whether the models slope outwards at most of those designs, and whether beyond doubt."""
     found = [(False, False)]
     for k in what_if.objectives:
-        error = evidence.usual_error(evidence.terms.objectives[k]) / evidence.spans[k]
         optima = [what_if.best(anchor, k) for anchor in anchors_among(rows)]
         slope = float(np.median([-outward * one.slopes[j] if one else 0.0 for one in optima]))
-        found.append((slope > LEAST_SLOPE, slope > max(LEAST_SLOPE, LEAST_ERRORS * error)))
+        found.append((slope > LEAST_SLOPE, slope > max(LEAST_SLOPE, LEAST_ERRORS * evidence.doubt)))
     return max(found)
 
 

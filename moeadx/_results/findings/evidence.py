@@ -113,6 +113,11 @@ class Evidence:
         measured, predicted, _ = self.models.left_out(name)
         return float(np.median(abs(measured - predicted)))
 
+    @cached_property
+    def doubt(self) -> float:
+        """The largest usual error of an objective, in its span. It blurs any trade among them."""
+        return float(([*map(self.usual_error, self.terms.objectives)] / self.spans).max())
+
     def effects(self, name: str) -> Effects:
         if name not in self._effects:
             self._effects[name] = total_effects(self.terms.variables, self.models.function(name))

@@ -38,7 +38,7 @@ def _gains(n_failed: Floats, n_inside: Floats, failed: NDArray[np.bool_]) -> Flo
 
 def _splits(cells: Floats, j: int, is_ordered: bool, failed: NDArray[np.bool_]) -> Iterator[Split]:
     values, which = np.unique(cells, return_inverse=True)
-    n_failed, counts = 1.0 * np.bincount(which, failed), 1.0 * np.bincount(which)
+    n_failed, counts = np.array([np.bincount(which, failed), np.bincount(which)], float)
     if len(values) < 2:
         return
     if not is_ordered:

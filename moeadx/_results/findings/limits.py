@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from moeadx._core import Floats
 from moeadx._core.engine import leads
 
+from ..importance import factors
 from .evidence import Evidence
 from .what_if import WhatIf, anchors_among
 from .words import amount, counted, listed, percent, some_of
@@ -16,7 +17,8 @@ EASING, EASING_OF_SPREAD = 0.1, 0.25  # of a limit's own size, but at most of th
 AT_LIMIT = 0.5  # of that easing
 LEAST_GAIN, LEAST_LEAD = 0.002, 0.01  # in the objectives' spans: by the models; as measured
 CROWDED = 0.2  # the share of the front at a limit that shows it to bind, with designs beyond it
-MOST_TOLD = 3
+MOST_TOLD, MANY_BLOCKED = 3, 5
+PROBES, FAR_LEAD = 2000, 0.05  # variations of the front; the lead in spans that one must promise
 
 
 def easings(evidence: Evidence) -> Floats:
@@ -42,6 +44,26 @@ def _blocked(evidence: Evidence, k: int) -> NDArray[np.intp]:
     return rows[leads(front, points) > LEAST_LEAD]
 
 
+def _hides_gains(evidence: Evidence, k: int) -> bool:
+    """The search shuns what would break a limit, so no design may show what lies far beyond it."""
+    terms, variables, rng = evidence.terms, evidence.terms.variables, np.random.default_rng(0)
+    if not all(map(evidence.trusts, terms.columns)):
+        return False
+    rows = evidence.front._rows[rng.integers(len(evidence.front), size=PROBES)]
+    fresh = variables.from_unit(rng.random(rows.shape))
+    groups = [field.columns for field in variables.fields] or [*factors(variables).values()]
+    for at in groups:
+        is_new = rng.random((PROBES, 1)) < 1.5 / len(groups)
+        rows[:, at] = np.where(is_new, fresh[:, at], rows[:, at])
+    outputs = {name: evidence.models.function(name)(rows) for name in terms.columns}
+    F = np.column_stack([outputs[name] for name in terms.objectives]) * terms.signs
+    broken = {j: one.excess(outputs[one.name]) > 0 for j, one in terms.limits.items()}
+    n_broken, is_known = sum(broken.values()), np.isfinite(F).all(axis=1)
+    allowed = np.vstack([evidence.front_F, F[is_known & (n_broken == 0)]]) / evidence.spans
+    beyond = F[is_known & broken[k] & (n_broken == 1)] / evidence.spans
+    return bool((leads(allowed, beyond) > FAR_LEAD + 10 * evidence.doubt).any())
+
+
 def _buys(evidence: Evidence, what_if: WhatIf, k: int, step: float, near: NDArray[np.intp]) -> str:
     """What the models expect of the easing, if that is anything."""
     terms, best = evidence.terms, (LEAST_GAIN, 0, 0, False)
@@ -56,7 +78,7 @@ def _buys(evidence: Evidence, what_if: WhatIf, k: int, step: float, near: NDArra
                 best = max(best, (gain, objective, anchor, alone))
     gain, objective, anchor, alone = best
     name, gain = terms.objectives[objective], gain * evidence.spans[objective]
-    if best[0] == LEAST_GAIN or gain < evidence.usual_error(name) / 2:
+    if best[0] == LEAST_GAIN or best[0] < evidence.doubt / 2:
         return ""
     size, own = abs(evidence.front_F[anchor, objective]), terms.limits[k]
     words = f"{'lower' if terms.signs[objective] > 0 else 'raise'} {name} by about "
@@ -74,14 +96,16 @@ def sentences(evidence: Evidence, what_if: WhatIf, steps: Floats) -> list[str]:
     terms, front, found = evidence.terms, evidence.front, list[str]()
     inequalities = [k for k, one in terms.limits.items() if one.relation != "=="]
     at_limit = {k: np.flatnonzero(-front.G[:, k] <= AT_LIMIT * steps[k]) for k in inequalities}
-    n_broken, free, untold = (evidence.excess > 0).sum(axis=0), [], []
+    n_broken = (evidence.excess > 0).sum(axis=0)
+    free, suspects, untold = list[str](), list[str](), list[str]()
     for k in sorted(inequalities, key=lambda k: (-len(at_limit[k]), -n_broken[k])):
         near = at_limit[k] if len(at_limit[k]) else np.flatnonzero(-front.G[:, k] <= steps[k])
         blocked, label = _blocked(evidence, k), _label(evidence, k)
         if not (len(near) or len(blocked)):
-            free.append(label)
+            (suspects if _hides_gains(evidence, k) else free).append(label)
             continue
         is_crowded = len(at_limit[k]) >= CROWDED * len(front) and len(blocked) > 0
+        is_crowded |= len(at_limit[k]) > 0 and len(blocked) >= MANY_BLOCKED
         if len(found) == MOST_TOLD:
             untold += [label] * is_crowded
             continue
@@ -105,6 +129,8 @@ def sentences(evidence: Evidence, what_if: WhatIf, steps: Floats) -> list[str]:
             found.append(f"The limit {label} may bind{details}")
     if untold:
         found.append(f"{listed(untold)} bind{'s' * (len(untold) == 1)} too.")
+    if suspects:
+        found.append(f"The models expect better designs far beyond {listed(suspects)}.")
     if free:
         subject = f"The limit {free[0]} does" if len(free) == 1 else f"The limits {listed(free)} do"
         found.append(f"{subject} not hold {evidence.front_words} back.")

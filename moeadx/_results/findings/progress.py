@@ -20,6 +20,9 @@ LEVEL, LEVEL_FOR_HALF, GAINING = 0.005, 0.05, 0.02
 FEWEST_WITHOUT, PER_VARIABLE = 20, 4  # evaluations without a gain, which then mean something
 
 
+Samples = tuple[NDArray[np.int64], Floats]  # when each came, and its minimised objectives
+
+
 class Curve(NamedTuple):
     """After each of `nfev`, the hypervolume as a share of the last; or a lone objective's best."""
 
@@ -53,31 +56,24 @@ def volumes(points: Floats) -> Floats:
     return found
 
 
-def _feasible_in_order(evidence: Evidence) -> tuple[NDArray[np.int64], Floats]:
+def _feasible_in_order(evidence: Evidence, later: Samples | None) -> Samples:
     """Under noise, a lucky measurement is no gain, so the models' values stand in."""
-    evaluations, F, terms = evidence.evaluations, evidence.F.copy(), evidence.terms
+    evaluations, terms = evidence.evaluations, evidence.terms
+    rows = np.flatnonzero(evaluations.feasible[: evidence.n_in_order])
+    nfev, F, end = rows + 1, evidence.F[rows], evidence.n_in_order
     for k, name in enumerate(terms.objectives):
-        if terms.noisy and name in evidence.judged and evidence.trusts(name):
-            F[:, k] = terms.signs[k] * evidence.models.function(name)(evaluations._rows)
-    rows = np.flatnonzero(evaluations.feasible)
-    return np.append(rows + 1, len(F)), np.vstack([F[rows], F[rows[-1:]]])
+        if terms.noisy and later is None and name in evidence.judged and evidence.trusts(name):
+            F[:, k] = terms.signs[k] * evidence.models.function(name)(evaluations._rows[rows])
+    if later is not None:
+        end = max(end, evidence.nfev)
+        nfev, F = np.append(nfev, np.minimum(later[0], end)), np.vstack([F, later[1]])
+    return np.append(nfev, end)[: 2 * len(F)], np.vstack([F, F[-1:]])
 
 
-def _with_samples(
-    evidence: Evidence, records: NDArray[np.int64], samples: Floats
-) -> tuple[NDArray[np.int64], Floats]:
-    """Beyond the evaluations that were kept in order, samples of the population stand in."""
-    nfev, F = np.repeat(records, samples.shape[1]), samples.reshape(-1, samples.shape[2])
-    rows = np.flatnonzero(evidence.evaluations.feasible[: evidence.n_in_order])
-    is_new = np.isfinite(F).all(axis=1) & (nfev > evidence.n_in_order)
-    return np.append(rows + 1, nfev[is_new]), np.vstack([evidence.F[rows], F[is_new]])
-
-
-def curve(evidence: Evidence, trail: tuple[NDArray[np.int64], Floats] | None) -> Curve | None:
-    if not (evidence.success and evidence.evaluations.feasible.any()):
-        return None
-    nfev, F = _feasible_in_order(evidence) if trail is None else _with_samples(evidence, *trail)
-    if len(F) == 0:
+def curve(evidence: Evidence, later: Samples | None) -> Curve | None:
+    """`later` stands in for the evaluations that a long run did not keep."""
+    nfev, F = _feasible_in_order(evidence, later)
+    if not (evidence.success and len(F)):
         return None
     if evidence.is_single:
         values = np.minimum.accumulate(F[:, 0])

@@ -26,7 +26,7 @@ def _errors(evidence: Evidence, name: str) -> Floats:
     if name not in evidence.judged:
         return 0 * evidence.effects(name).shares
     parts = (evidence.models.fitted(name).of_part(PART, rng) for _ in range(PARTS))
-    shares = [total_effects(variables, part.medians, 0.1).shares for part in parts]
+    shares = [total_effects(variables, part.medians, 0.03).shares for part in parts]
     return np.asarray(np.std(shares, axis=0, ddof=1) * np.sqrt(PART / (1 - PART)))
 
 
