@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -26,25 +25,22 @@ class Models:
         self._fitted: dict[str, OutputModel] = {}
         self._left_out: dict[str, LeftOut] = {}
 
-    @cached_property
-    def _data(self) -> dict[str, Observations]:
-        found = {}
-        for name, (k, factor, shift) in self.terms.columns.items():
-            own = self._known._replace(
-                means=(self._known.means[:, [k]] - shift) * factor,
-                counts=self._known.counts[:, [k]],
-                scatters=self._known.scatters[:, [k]],
-            )
-            found[name] = own.take(np.flatnonzero(np.isfinite(own.means)))
-        return found
+    def _data(self, name: str) -> Observations:
+        k, factor, shift = self.terms.columns[name]
+        own = self._known._replace(
+            means=(self._known.means[:, [k]] - shift) * factor,
+            counts=self._known.counts[:, [k]],
+            scatters=self._known.scatters[:, [k]],
+        )
+        return own.take(np.flatnonzero(np.isfinite(own.means)))
 
     def count(self, name: str) -> int:
         """Of the designs at which it was measured."""
-        return len(self._data[name].X)
+        return int(np.isfinite(self._known.means[:, self.terms.columns[name][0]]).sum())
 
     def varies(self, name: str) -> bool:
-        means = self._data[name].means
-        return bool((means != means[:1]).any())
+        means = self._known.means[:, self.terms.columns[name][0]]
+        return bool(len(means) and np.fmin.reduce(means) < np.fmax.reduce(means))
 
     def is_known(self, name: str) -> bool:
         return name in self.terms.outputs.known
@@ -55,7 +51,7 @@ class Models:
     def fitted(self, name: str) -> OutputModel:
         if name not in self._fitted:
             with np.errstate(all="ignore"):
-                self._fitted[name] = OutputModel(self.variables, self._data[name], self.terms.noisy)
+                self._fitted[name] = OutputModel(self.variables, self._data(name), self.terms.noisy)
         return self._fitted[name]
 
     def left_out(self, name: str) -> LeftOut:
@@ -82,7 +78,9 @@ class Models:
         names = [name for name in self.terms.columns if self.has(name)]
         needs = f"{method} needs results at {FEWEST_KNOWN} different designs or more"
         if not names or (len(self._known.X) == 0 and self.terms.outputs.readings):
-            raise ValueError(f"too few rows: {needs}, got {max(map(self.count, self._data))}")
+            raise ValueError(
+                f"too few rows: {needs}, got {max(map(self.count, self.terms.columns))}"
+            )
         if lacking := [name for name in self.terms.columns if name not in names]:
             checks.warn(f"too few rows for {', '.join(map(repr, lacking))}, which is NaN: {needs}")
         return names

@@ -194,3 +194,18 @@ def test_variables_that_changed_together_are_not_ranked():
     X = np.linspace(0, 1, 30)[:, None] * [1, 1, 0]
     result = moeadx.Optimizer([(0, 1)] * 3, x0=X, f0=np.c_[X[:, 0], np.cos(3 * X[:, 0])]).result()
     assert "unsure of f1 and f2" in " ".join(str(result).split()) and "depends" not in str(result)
+
+
+def test_only_one_side_of_a_band_binds():
+    said = findings(
+        lambda x: {"cost": x.sum(), "flow": 100 * x.prod()},
+        [(0, 2)] * 2,
+        objectives=["cost"],
+        limits={"flow": (59, 61)},
+    )
+    assert "flow >= 59 binds" in said and "flow <= 61 does not hold" in said and "go on" not in said
+
+
+def test_a_young_search_is_at_bounds_by_chance():
+    said = findings(lambda x: [x[0], x.sum()], [(0, 1)] * 500, algorithm="de", max_evals=200)
+    assert "levelled" not in said and "bound" not in said

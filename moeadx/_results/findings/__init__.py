@@ -29,7 +29,9 @@ def find(evidence: Evidence, later: progress.Samples | None) -> Findings:
             what_if = WhatIf(evidence, steps)
             found["Progress"] = [] if curve is None else [progress.sentence(evidence, curve)]
             found["Limits"] = limits.sentences(evidence, what_if, steps)
-            found["Ranges"] = bounds.sentences(evidence, what_if, idle)
+            found["Ranges"] = bounds.sentences(
+                evidence, what_if, idle, progress.has_slowed(evidence, curve)
+            )
             found["Variables"] = relevance.leading(evidence) + relevance.idle_sentence(idle)
         else:
             found["Progress"] = [f"No pattern shows yet, so {evidence.front_words} may be luck."]

@@ -47,8 +47,9 @@ def _pressure(
     return max(found)
 
 
-def sentences(evidence: Evidence, what_if: WhatIf, idle: list[str]) -> list[str]:
-    """The `idle` variables hardly matter, and so may lie anywhere."""
+def sentences(evidence: Evidence, what_if: WhatIf, idle: list[str], has_slowed: bool) -> list[str]:
+    """The `idle` variables hardly matter, and so may lie anywhere. So may any in a young search."""
+    is_mature = has_slowed or all(map(evidence.trusts, evidence.terms.objectives))
     variables, front = evidence.terms.variables, evidence.front
     places = (front._rows - variables.low) / np.maximum(variables.high - variables.low, 1e-300)
     found: dict[bool, list[tuple[str, str]]] = {True: [], False: []}  # by whether models back it
@@ -57,7 +58,7 @@ def sentences(evidence: Evidence, what_if: WhatIf, idle: list[str]) -> list[str]
         rows = np.flatnonzero(outward * (places[:, j] - 0.5) >= 0.5 - AT_BOUND)
         if len(rows) <= MOST * len(front) or name in idle:
             continue
-        is_likely, is_backed = True, False
+        is_likely, is_backed = is_mature, False
         if what_if.is_possible and what_if.moves[j]:
             is_likely, is_backed = _pressure(evidence, what_if, j, outward, rows)
         is_crowded = len(rows) >= max(NEARLY_ALL * len(front), FEWEST_ALONE)

@@ -58,7 +58,7 @@ class Evidence:
             return np.ones(len(best))
         if self.is_single:  # what it gained since its start, unless that dwarfs the value itself
             gained = abs(np.sort(F[: max(5, self.terms.variables.count)], axis=0)[0] - best)
-            gained = np.maximum(gained, 0.1 * abs(np.median(F[:FIRST], axis=0) - best))
+            gained = np.maximum(gained, 0.1 * self.spread(0))
             found = np.minimum(gained, np.maximum(abs(best), 0.01 * gained))
         else:
             least = np.maximum(
@@ -137,4 +137,5 @@ class Evidence:
                 likeness = np.corrcoef(ranks, ranks[apart.argmin(axis=1)])[0, 1]
                 if likeness > max(LEAST_LIKENESS, 5 / np.sqrt(len(rows))):
                     return True
-        return variables.count > MOST_VARIABLES or any(map(self.trusts, self.terms.objectives))
+        varying = filter(self.models.varies, self.terms.objectives)
+        return variables.count > MOST_VARIABLES or any(map(self.trusts, varying))

@@ -17,16 +17,26 @@ EASING, EASING_OF_SPREAD = 0.1, 0.25  # of a limit's own size, but at most of th
 AT_LIMIT = 0.5  # of that easing
 LEAST_GAIN, LEAST_LEAD = 0.002, 0.01  # in the objectives' spans: by the models; as measured
 CROWDED = 0.2  # the share of the front at a limit that shows it to bind, with designs beyond it
-MOST_TOLD, MANY_BLOCKED = 3, 5
+MANY_BLOCKED = 5  # as do so many beyond it
+MOST_LIMITS, MOST_TOLD = 30, 3
 PROBES, FAR_LEAD = 2000, 0.05  # variations of the front; the lead in spans that one must promise
+
+
+def _most_broken(evidence: Evidence) -> list[int]:
+    """The columns of G that are looked at."""
+    n_broken = (evidence.excess > 0).sum(axis=0)
+    return sorted(evidence.terms.limits, key=lambda k: -n_broken[k])[:MOST_LIMITS]
 
 
 def easings(evidence: Evidence) -> Floats:
     """A round step for each column of G."""
     found = np.ones(evidence.excess.shape[1])
-    for k, one in evidence.terms.limits.items():
-        spread = evidence.spread(k + len(evidence.terms.signs))
+    for k in _most_broken(evidence):
+        one, spread = evidence.terms.limits[k], evidence.spread(k + len(evidence.terms.signs))
         step = min(EASING * abs(one.bound) or np.inf, EASING_OF_SPREAD * spread or np.inf)
+        low, high = evidence.terms.outputs.limits.get(one.name, (None, None))
+        if low is not None and high is not None and low < high:
+            step = min(step, (high - low) / 2)
         found[k] = float(f"{step:.1g}") if 1e-300 < step < 1e300 else 1.0
     return found
 
@@ -82,9 +92,8 @@ def _buys(evidence: Evidence, what_if: WhatIf, k: int, step: float, near: NDArra
         return ""
     size, own = abs(evidence.front_F[anchor, objective]), terms.limits[k]
     words = f"{'lower' if terms.signs[objective] > 0 else 'raise'} {name} by about "
-    words += amount(
-        gain, terms.units.get(name, ""), 2
-    ) + f" ({percent(gain / (size or 1))})" * bool(gain < size)
+    words += amount(gain, terms.units.get(name, ""), 2)
+    words += f" ({percent(gain / size)})" if gain < size else ""
     if not evidence.is_single:
         words += " at that end of the front" if alone else ", at no cost in the other objectives"
     return (
@@ -94,7 +103,7 @@ def _buys(evidence: Evidence, what_if: WhatIf, k: int, step: float, near: NDArra
 
 def sentences(evidence: Evidence, what_if: WhatIf, steps: Floats) -> list[str]:
     terms, front, found = evidence.terms, evidence.front, list[str]()
-    inequalities = [k for k, one in terms.limits.items() if one.relation != "=="]
+    inequalities = [k for k in _most_broken(evidence) if terms.limits[k].relation != "=="]
     at_limit = {k: np.flatnonzero(-front.G[:, k] <= AT_LIMIT * steps[k]) for k in inequalities}
     n_broken = (evidence.excess > 0).sum(axis=0)
     free, suspects, untold = list[str](), list[str](), list[str]()
@@ -140,8 +149,8 @@ def sentences(evidence: Evidence, what_if: WhatIf, steps: Floats) -> list[str]:
 def unmet(evidence: Evidence) -> list[str]:
     """While no design is feasible."""
     terms, found = evidence.terms, []
-    for k, one in terms.limits.items():
-        excess, G = evidence.excess[:, k], evidence.evaluations.G[:, k]
+    for k in _most_broken(evidence):
+        one, excess, G = terms.limits[k], evidence.excess[:, k], evidence.evaluations.G[:, k]
         if np.isfinite(excess).any() and np.nanmin(excess) > 0:
             nearest = amount(one.value(G[np.nanargmin(excess)]), terms.units.get(one.name, ""), 4)
             found.append(f"No design has kept {_label(evidence, k)}; the nearest had {nearest}.")

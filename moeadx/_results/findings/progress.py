@@ -88,24 +88,38 @@ def curve(evidence: Evidence, later: Samples | None) -> Curve | None:
     return Curve(nfev[is_last], values[is_last])
 
 
+def _gain(evidence: Evidence, found: Curve, since: float) -> float:
+    """Since that share of the run: of the hypervolume, or of a lone objective's span."""
+    return abs(found.at(1) - found.at(since)) / (evidence.spans[0] if evidence.is_single else 1)
+
+
+def has_slowed(evidence: Evidence, found: Curve | None) -> bool:
+    """Whether it has gained little, and for long enough to mean something."""
+    if found is None:
+        return False
+    variables, of_half = evidence.terms.variables, _gain(evidence, found, 0.5)
+    stretch = found.nfev[-1] * (0.5 if of_half < LEVEL else 0.25)
+    needed = max(FEWEST_WITHOUT, PER_VARIABLE * (variables.low < variables.high).sum())
+    is_slow = _gain(evidence, found, 0.75) < GAINING and of_half < LEVEL_FOR_HALF
+    return bool(is_slow and stretch >= needed)
+
+
 def sentence(evidence: Evidence, found: Curve) -> str:
     total, terms = int(found.nfev[-1]), evidence.terms
     count = total - int(0.75 * total)
     last, name = f"the last {counted(count, 'evaluation')}", terms.objectives[0]
     if np.isnan(found.at(0.75)):
         return f"It is worth going on: the first feasible design came within {last}."
-    gain, of_half = (abs(found.at(1) - found.at(share)) for share in (0.75, 0.5))
+    gain = _gain(evidence, found, 0.75)
     subject, fact = "The front", f"{last} added {percent(gain)} of its hypervolume"
     if evidence.is_single:
         subject = f"The best {name}"
-        fact = f"{last} improved it by {amount(gain, terms.units.get(name, ''), 2)}"
-        gain, of_half = gain / evidence.spans[0], of_half / evidence.spans[0]
+        size = amount(gain * evidence.spans[0], terms.units.get(name, ""), 2)
+        fact = f"{last} improved it by {size}"
     fact = fact if gain else f"{last} added nothing"
     if gain >= GAINING:
         return f"{subject} is still gaining, so go on: {fact}."
-    n_free = (terms.variables.low < terms.variables.high).sum()
-    stretch = 2 * count if of_half < LEVEL else count
-    if stretch < max(FEWEST_WITHOUT, PER_VARIABLE * n_free) or not of_half < LEVEL_FOR_HALF:
+    if not has_slowed(evidence, found):
         return (
             f"It is too early to say whether {subject[0].lower()}{subject[1:]} has settled: {fact}."
         )

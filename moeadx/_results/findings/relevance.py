@@ -44,11 +44,7 @@ def trust(evidence: Evidence) -> list[str]:
     if local := [k for k in good if k in terms.objectives and not evidence.covers(k)]:
         found.append(f"Far from the designs that were tried, they are unsure of {listed(local)}.")
     if bad := [name for name in evidence.judged if name not in good]:
-        cause = (
-            "noise, or too few designs"
-            if not evidence.has_signal
-            else "noise, roughness, or too few designs"
-        )
+        cause = f"noise, {'roughness, ' * evidence.has_signal}or too few designs"
         found.append(
             f"The models predict {listed(bad)} badly, so they say nothing of "
             f"{'it' if len(bad) == 1 else 'them'} here. The cause may be {cause}."
@@ -63,7 +59,7 @@ def trust(evidence: Evidence) -> list[str]:
 
 
 def leading(evidence: Evidence) -> list[str]:
-    variables, parts = evidence.terms.variables, []
+    variables, parts = evidence.terms.variables, list[str]()
     groups = factors(variables)
     for name in evidence.terms.objectives[: MOST_OBJECTIVES * (len(groups) > 1)]:
         if name not in evidence.judged or not evidence.covers(name):
@@ -76,12 +72,9 @@ def leading(evidence: Evidence) -> list[str]:
             way *= bool(is_number and abs(trends[i]) >= STEADY)
             named += [f"{factor} ({percent(shares[i])}{way})"] * bool(shares[i] >= LEADING)
         if named:
-            parts.append(f"Over the whole ranges, {name} depends most on {listed(named)}.")
-    return (
-        [parts[0], *(part.replace("Over the whole ranges, ", "", 1) for part in parts[1:])]
-        if parts
-        else []
-    )
+            opening = "" if parts else "Over the whole ranges, "
+            parts.append(f"{opening}{name} depends most on {listed(named)}.")
+    return parts
 
 
 def idle(evidence: Evidence) -> list[str]:
@@ -117,5 +110,5 @@ def _change(evidence: Evidence, name: str, rows: Floats) -> float:
 
 
 def idle_sentence(names: list[str]) -> list[str]:
-    verb = "matters to any output, so it" if len(names) == 1 else "matter to any output, so they"
-    return [f"{listed(names)} hardly {verb} could be fixed."] if names else []
+    verb = "matters" if len(names) == 1 else "matter"
+    return [f"{listed(names)} hardly {verb} to any objective or limit."] if names else []

@@ -24,12 +24,17 @@ function plain(text, length = 40) {
   return short.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-const titleOf = (column, length) => plain(column.name, length) + (column.unit ? ` (${plain(column.unit)})` : "");
-const caption = (column) => titleOf(column) + (column.role === "objective" ? `, ${plain(column.note)}` : "");
+const titleOf = (column, length) =>
+  plain(column.name, length) + (column.unit ? ` (${plain(column.unit)})` : "");
+const caption = (column) =>
+  titleOf(column) + (column.role === "objective" ? `, ${plain(column.note)}` : "");
 
 function ticksOf(column, ...options) {
   const ticks = column.ticks(...options);
-  return { tickvals: ticks.map(([place]) => place), ticktext: ticks.map(([, text]) => plain(text, 20)) };
+  return {
+    tickvals: ticks.map(([place]) => place),
+    ticktext: ticks.map(([, text]) => plain(text, 20)),
+  };
 }
 
 // From `low` to `high`, with a margin.
@@ -192,6 +197,7 @@ function drawParallel(element, { kept, others, dropped, chosen, axes, ranges, co
     labels,
   ];
   const bottom = axes.some((axis) => axis.hasAbsent) ? ABSENT_SHARE : 0;
+  const subtitle = ({ unit, note }) => plain([unit, note].filter(Boolean).join(", "), 18);
   const title = ({ name, role }) =>
     role === "objective" ? `<b>${plain(name, 18)}</b>` : plain(name, 18);
   const layout = {
@@ -201,7 +207,7 @@ function drawParallel(element, { kept, others, dropped, chosen, axes, ranges, co
       range: [-0.6, axes.length - 0.6],
       side: "top",
       tickvals: axes.map((_, k) => k),
-      ticktext: axes.map((axis) => `${title(axis)}<br>${plain([axis.unit, axis.note].filter(Boolean).join(", "), 18) || " "}`),
+      ticktext: axes.map((axis) => `${title(axis)}<br>${subtitle(axis) || " "}`),
       tickangle: 0,
       showgrid: false,
       zeroline: false,

@@ -35,7 +35,9 @@ function roundPowers(low, high, count) {
   for (let power = stride * Math.floor(low / stride); power <= high + 1e-9; power += stride) {
     found.push(...factors.map((factor) => Number(`${factor}e${power}`)));
   }
-  return found.filter((value) => low - 1e-9 <= Math.log10(value) && Math.log10(value) <= high + 1e-9);
+  return found.filter(
+    (value) => low - 1e-9 <= Math.log10(value) && Math.log10(value) <= high + 1e-9,
+  );
 }
 
 function rounded(value, digits) {
@@ -46,7 +48,10 @@ function rounded(value, digits) {
 
 class Column {
   constructor({ name, role, note, unit, scale, values, bounds = [], limits = [], options = [] }) {
-    Object.assign(this, { name, role, note, unit, values, options, log: scale === "log", extraDigits: 0 });
+    Object.assign(
+      this,
+      { name, role, note, unit, values, options, log: scale === "log", extraDigits: 0 },
+    );
     const present = [...options, ...values.filter((value) => value !== null)];
     this.numeric = present.every((value) => typeof value === "number");
     this.whole = present.every(Number.isSafeInteger);
@@ -69,7 +74,8 @@ class Column {
   // Makes the axis span its bounds and the `rows` on show. Of an output, it may leave out wild
   // values that are not in the `core`, and limits that are far off.
   fit(rows, core) {
-    const placesOf = (some) => some.map((row) => this.places[row]).filter((place) => place !== null);
+    const placesOf = (some) =>
+      some.map((row) => this.places[row]).filter((place) => place !== null);
     const taken = placesOf(rows).sort((a, b) => a - b);
     this.hasAbsent = taken.length < rows.length;
     let ends = this.numeric ? [...taken, ...this.bounds] : [0, this.categories.length - 1];
@@ -112,7 +118,9 @@ class Column {
 
   format(value, digits = 5) {
     if (value === null) return ABSENT;
-    if (typeof value !== "number" || (this.whole && Number.isInteger(value) && Math.abs(value) < 1e6)) return String(value);
+    if (
+      typeof value !== "number" || (this.whole && Number.isInteger(value) && Math.abs(value) < 1e6)
+    ) return String(value);
     return rounded(value, digits + this.extraDigits);
   }
 
@@ -126,7 +134,8 @@ class Column {
     const found = [];
     for (const value of [...this.ends, ...values]) {
       const place = this.place(value);
-      const isApart = found.every(([other]) => Math.abs(place - other) > (high - low) / (2.5 * count));
+      const isApart =
+        found.every(([other]) => Math.abs(place - other) > (high - low) / (2.5 * count));
       if (isApart) found.push([place, rounded(value, low === high ? 6 : 12)]);
     }
     return found.sort(([a], [b]) => a - b);

@@ -1,4 +1,5 @@
-// The page's state, and the linked views of the designs. Users' text enters the page only as textContent.
+// The page's state, and the linked views of the designs.
+// Users' text enters the page only as textContent.
 
 const MOST_COLUMNS = 80; // in the table and as axes; the chosen design shows every column
 const MOST_ROWS = 1000;
@@ -15,14 +16,18 @@ const data = JSON.parse(find("#data").textContent);
 const columns = data.columns.map((column) => new Column(column));
 const objectives = columns.filter((column) => column.role === "objective");
 const drawable = columns.filter((column) => column.drawable);
-const informative = drawable.filter((column) => column.role === "objective" || (column.varies && column !== columns.at(-1)));
+const informative = drawable.filter(
+  (column) => column.role === "objective" || (column.varies && column !== columns.at(-1)),
+);
 const [axes, tabled] = [informative.slice(0, MOST_COLUMNS), columns.slice(0, MOST_COLUMNS)];
+
+const isCrowded = data.statuses.length > MOST_AT_FIRST && objectives.length > 1;
 
 const state = {
   ranges: new Map(), // for a column, the lowest and the highest place that pass
   zooms: new Map(), // for a column, the places that its axis spans
   chosen: data.pick ?? 0,
-  statuses: new Set(data.statuses.slice(0, data.statuses.length > MOST_AT_FIRST && objectives.length > 1 ? 1 : undefined)),
+  statuses: new Set(isCrowded ? data.statuses.slice(0, 1) : data.statuses),
   sortedBy: null,
   direction: 1,
 };
@@ -86,7 +91,8 @@ function showDesign() {
       .filter((column) => column.role === role && column.values[row] !== null)
       .map((column) => {
         const value = column.values[row];
-        const cell = make("td", { title: value }, `${column.format(value, 7)} ${column.unit}`.trimEnd());
+        const cell =
+          make("td", { title: value }, `${column.format(value, 7)} ${column.unit}`.trimEnd());
         return make("tr", {}, make("td", { className: "text" }, column.name), cell);
       });
     const head = make("tr", {}, make("th", { className: "text", colSpan: 2 }, heading));
@@ -107,7 +113,13 @@ function showTable(kept) {
     );
     const status = make("td", { className: "text" }, data.statuses[row]);
     const className = row === state.chosen ? "chosen" : "";
-    return make("tr", { className, onclick: () => choose(row) }, make("td", {}, row + 1), status, ...cells);
+    return make(
+      "tr",
+      { className, onclick: () => choose(row) },
+      make("td", {}, row + 1),
+      status,
+      ...cells,
+    );
   });
   const names = tabled.map((column) => {
     const onclick = () => {
@@ -116,10 +128,13 @@ function showTable(kept) {
     };
     const ariaSort = column !== sortedBy ? "none" : direction > 0 ? "ascending" : "descending";
     const className = `${column.role} ${alignment(column)}`;
-    const button = make("button", {}, column.unit ? `${column.name} (${column.unit})` : column.name);
+    const button =
+      make("button", {}, column.unit ? `${column.name} (${column.unit})` : column.name);
     return make("th", { className, ariaSort, onclick, title: column.note }, button);
   });
-  find("#table thead").replaceChildren(make("tr", {}, make("th", {}, "#"), make("th", { className: "text" }, "status"), ...names));
+  find("#table thead").replaceChildren(
+    make("tr", {}, make("th", {}, "#"), make("th", { className: "text" }, "status"), ...names),
+  );
   find("#table tbody").replaceChildren(...lines);
   find("#cells-left-out").textContent =
     rows.length > MOST_ROWS || columns.length > tabled.length
@@ -138,8 +153,10 @@ function update() {
     passing.filter((row) => data.statuses[row] === status),
   ]);
   const dropped = rows.filter((row) => !passes(row));
-  const view = { ...state, kept: passing.filter(isFront), others, dropped, x, y, colour, axes, describe };
-  find("#count").textContent = `${passing.length} of ${rows.length} design${rows.length === 1 ? "" : "s"}`;
+  const view =
+    { ...state, kept: passing.filter(isFront), others, dropped, x, y, colour, axes, describe };
+  const noun = rows.length === 1 ? "design" : "designs";
+  find("#count").textContent = `${passing.length} of ${rows.length} ${noun}`;
   const unseen = passing.filter((row) => !(x.holds(row) && y.holds(row))).length;
   find("#left-out").textContent = [
     unseen ? `Designs without these values, or far beyond the axes: ${unseen}.` : "",
@@ -173,8 +190,9 @@ function showStatuses() {
 function onZoom(change) {
   for (const axis of ["x", "y"]) {
     const [column, key] = [drawable[find(`#${axis}`).value], `${axis}axis`];
+    const ends = [0, 1].map((k) => change[`${key}.range[${k}]`]);
     if (change[`${key}.autorange`]) state.zooms.delete(column);
-    else if (`${key}.range[0]` in change) state.zooms.set(column, [0, 1].map((k) => change[`${key}.range[${k}]`]));
+    else if (!ends.includes(undefined)) state.zooms.set(column, ends);
   }
   if (Object.keys(change).some((key) => key.includes("range"))) setTimeout(update);
 }
@@ -182,8 +200,14 @@ function onZoom(change) {
 function fillMenus() {
   const variables = informative.filter((column) => column.role === "variable");
   const measured = objectives.filter((column) => column.drawable);
-  const [x, y] = measured.length > 1 ? measured : [columns.at(-1), ...measured, ...variables, ...drawable];
-  const isShortList = (column) => objectives.length > 1 && column.categories?.length <= PALETTE.length;
+  const [x, y] = measured.length > 1 ? measured : [
+    columns.at(-1),
+    ...measured,
+    ...variables,
+    ...drawable,
+  ];
+  const isShortList = (column) =>
+    objectives.length > 1 && column.categories?.length <= PALETTE.length;
   const colour = measured[2] ?? variables.find(isShortList);
   find("#colour").append(new Option("none", -1));
   for (const [menu, first] of [["#x", x], ["#y", y], ["#colour", colour]]) {

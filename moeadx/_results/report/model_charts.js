@@ -4,8 +4,14 @@ const SLANTED = { tickangle: -30, ticklabeloverflow: "allow" };
 const BAND = "rgba(31, 102, 176, 0.18)";
 
 function drawSmall(element, traces, layout) {
-  const usual = { font: FONT, margin: { l: 56, r: 14, t: 8, b: 42 }, showlegend: false, dragmode: false };
-  return Plotly.react(element, traces, { ...usual, ...layout }, { ...CONFIG, displayModeBar: false });
+  const usual =
+    { font: FONT, margin: { l: 56, r: 14, t: 8, b: 42 }, showlegend: false, dragmode: false };
+  return Plotly.react(
+    element,
+    traces,
+    { ...usual, ...layout },
+    { ...CONFIG, displayModeBar: false },
+  );
 }
 
 // A column's axis for other values than its own. It is linear if they do not suit a logarithm.
@@ -40,7 +46,11 @@ function drawImportance(element, bars) {
     x: bars.map(([, share]) => 100 * share),
     y: places,
     marker: { color: "#8db4dc" },
-    error_x: { array: errors((share) => 1 - share), arrayminus: errors((share) => share), thickness: 1 },
+    error_x: {
+      array: errors((share) => 1 - share),
+      arrayminus: errors((share) => share),
+      thickness: 1,
+    },
     hovertemplate: "%{x:.1f}%<extra></extra>",
   };
   const ticktext = bars.map(([name]) => `${plain(name, 18)} `);
@@ -56,23 +66,43 @@ function drawEffect(element, { x, mean, low, high }, variable, up, row) {
   const floor = up.scale.valueAt(up.axis.range[0] - 1);
   const [middle, top] = [up.placed(mean), up.placed(high)];
   const bottom = up.placed(up.scale.log ? low.map((value) => Math.max(value, floor)) : low);
-  const text = mean.map((value, k) => `${plain(variable.format(x[k], 4))}: ${up.scale.format(value, 4)}`);
+  const text =
+    mean.map((value, k) => `${plain(variable.format(x[k], 4))}: ${up.scale.format(value, 4)}`);
   const order = at.map((_, k) => k).sort((a, b) => at[a] - at[b]);
-  const line = (y, more) => ({ x: order.map((k) => at[k]), y: order.map((k) => y[k]), mode: "lines", ...more });
+  const line = (y, more) =>
+    ({ x: order.map((k) => at[k]), y: order.map((k) => y[k]), mode: "lines", ...more });
   const edge = { line: { width: 0 }, hoverinfo: "skip" };
   const away = (ends) => ends.map((end, k) => Math.abs(end - middle[k]));
   const error_y = { array: away(top), arrayminus: away(bottom), color: BLUE, thickness: 1 };
   const traces =
     variable.options.length
-      ? [{ x: at, y: middle, text, hoverinfo: "text", mode: "markers", marker: { color: BLUE }, error_y }]
+      ? [
+        {
+          x: at,
+          y: middle,
+          text,
+          hoverinfo: "text",
+          mode: "markers",
+          marker: { color: BLUE },
+          error_y,
+        },
+      ]
       : [
           line(bottom, edge),
           line(top, { ...edge, fill: "tonexty", fillcolor: BAND }),
-          line(middle, { line: { color: BLUE }, text: order.map((k) => text[k]), hoverinfo: "text" }),
+          line(
+            middle,
+            { line: { color: BLUE }, text: order.map((k) => text[k]), hoverinfo: "text" },
+          ),
         ];
-  const ring = { x: [variable.places[row]], y: up.placed([up.scale.values[row]]), hoverinfo: "skip" };
+  const ring =
+    { x: [variable.places[row]], y: up.placed([up.scale.values[row]]), hoverinfo: "skip" };
   return drawSmall(element, [...traces, { ...ring, mode: "markers", marker: { ...RING, size: 11 } }], {
-    xaxis: { ...axisOf(variable, 3), ...(variable.categories?.length > 2 && SLANTED), title: { text: titleOf(variable, 24) } },
+    xaxis: {
+      ...axisOf(variable, 3),
+      ...(variable.categories?.length > 2 && SLANTED),
+      title: { text: titleOf(variable, 24) },
+    },
     yaxis: { ...up.axis, title: { text: titleOf(up.scale, 16) } },
     shapes: marksOf(up.scale, "y"),
   });
@@ -84,16 +114,39 @@ function drawLeftOut(element, { measured, predicted, explained }, column) {
   const isShown = (value) => low <= value && value <= high;
   const { scale, placed, axis } = axisFor(column, values.filter(isShown), 4);
   const beyond = measured.filter((value, k) => !(isShown(value) && isShown(predicted[k]))).length;
-  const text = measured.map((value, k) => `${scale.format(value)}; predicted ${scale.format(predicted[k])}`);
+  const text =
+    measured.map((value, k) => `${scale.format(value)}; predicted ${scale.format(predicted[k])}`);
   const traces = [
-    { x: axis.range, y: axis.range, mode: "lines", line: { color: SLATE, width: 1 }, hoverinfo: "skip" },
-    { x: placed(measured), y: placed(predicted), text, hoverinfo: "text", mode: "markers", marker: { size: 5, color: BLUE, opacity: 0.7 } },
+    {
+      x: axis.range,
+      y: axis.range,
+      mode: "lines",
+      line: { color: SLATE, width: 1 },
+      hoverinfo: "skip",
+    },
+    {
+      x: placed(measured),
+      y: placed(predicted),
+      text,
+      hoverinfo: "text",
+      mode: "markers",
+      marker: { size: 5, color: BLUE, opacity: 0.7 },
+    },
   ];
-  const corner = { xref: "paper", yref: "paper", x: 0, y: 1, xanchor: "left", yanchor: "bottom", showarrow: false };
+  const remark = beyond ? `; ${beyond} beyond the axes` : "";
+  const corner = {
+    xref: "paper",
+    yref: "paper",
+    x: 0,
+    y: 1,
+    xanchor: "left",
+    yanchor: "bottom",
+    showarrow: false,
+  };
   return drawSmall(element, traces, {
     xaxis: { ...axis, range: [...axis.range], title: { text: `measured ${titleOf(column, 24)}` } },
     yaxis: { ...axis, range: [...axis.range], title: { text: "predicted" } },
-    annotations: [{ ...corner, text: `explains ${Math.floor(100 * explained)}%${beyond ? `; ${beyond} beyond the axes` : ""}` }],
+    annotations: [{ ...corner, text: `explains ${Math.floor(100 * explained)}%${remark}` }],
     margin: { l: 56, r: 14, t: 26, b: 42 },
   });
 }

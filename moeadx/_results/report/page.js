@@ -14,7 +14,11 @@ function chartsIn(section, items, draw) {
 
 function showProgress() {
   find("#progress").hidden = false;
-  chartsIn("#progress", data.progress, (chart, one) => drawProgress(chart, one, objectives[one.objective]));
+  chartsIn(
+    "#progress",
+    data.progress,
+    (chart, one) => drawProgress(chart, one, objectives[one.objective]),
+  );
 }
 
 function showEffects() {
@@ -30,7 +34,9 @@ function showEffects() {
   const reach = (highest - lowest) / 2;
   const ends = effects
     .flatMap(({ low, high }) => [...low, ...high])
-    .map((end) => Math.min(Math.max(end, output.log ? lowest / 2 : lowest - reach), highest + reach));
+    .map(
+      (end) => Math.min(Math.max(end, output.log ? lowest / 2 : lowest - reach), highest + reach),
+    );
   const up = axisFor(output, [...means, ...ends], 4);
   drawImportance(find("#importance"), importance);
   chartsIn("#variables", effects, (chart, effect) => {
@@ -48,7 +54,11 @@ function showModels() {
   showEffects();
   const tested = data.models.filter((model) => model.leftOut);
   find("#trust").hidden = tested.length === 0;
-  chartsIn("#trust", tested, (chart, model) => drawLeftOut(chart, model.leftOut, outputNamed(model.name)));
+  chartsIn(
+    "#trust",
+    tested,
+    (chart, model) => drawLeftOut(chart, model.leftOut, outputNamed(model.name)),
+  );
 }
 
 function showFailures() {

@@ -17,7 +17,7 @@ MOST_ROWS, MOST_CELLS = 3000, 200_000  # besides the front, so that the page sta
 LONGEST_TEXT = 2_000  # of one value, such as side data
 ROLES = ("objective", "constraint", "variable", "other")  # in the page's order
 LOG_RATIO, LOG_MEDIAN = 25, 0.3  # a log axis needs such a range, and most values low in it
-MOST_TICKS = 9
+MOST_TICKS, MOST_AXES = 9, 1000
 
 
 def plain(value: object) -> float | str | None:
@@ -100,9 +100,9 @@ def table(evidence: Evidence) -> dict[str, Any]:
     columns = sorted(designs._table(join_orders=True), key=lambda c: ROLES.index(c.role))
     columns = with_distinct_names([*columns, Column("evaluation", "other", list(numbers))])
     described = []
-    for column in columns:
+    for k, column in enumerate(columns):
         values = list(map(plain, column.values))
-        axis = _axis(evidence, column, values) if column is not columns[-1] else {}
+        axis = _axis(evidence, column, values) if k < min(len(columns) - 1, MOST_AXES) else {}
         described.append(column._asdict() | {"values": values} | axis)
     return {
         "columns": described,
