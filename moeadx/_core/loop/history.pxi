@@ -44,8 +44,9 @@ cdef class History:
         cdef double* mean = best + m
         cdef Design sample
         cdef int span = self.n_samples * m
+        cdef double stride = (self.subproblems.size - 1.0) / (self.n_samples - 1)
         for j in range(self.n_samples):
-            sample = self.subproblems.rows.at(j * (self.subproblems.size - 1) // (self.n_samples - 1))
+            sample = self.subproblems.rows.at(<int>(j * stride))
             for k in range(m):
                 self.samples[row * span + j * m + k] = NAN if sample.violation else sample.f[k]
         self.evaluations[row] = evaluations
