@@ -81,8 +81,9 @@ class BuildCore(build_ext):
             super().build_extensions()
 
 
-setup(
-    ext_modules=cythonize(
+def extensions() -> list[Extension]:
+    """With their C generated."""
+    return cythonize(
         [extension(source) for source in sorted(Path("moeadx/_core").glob("*.pyx"))],
         build_dir="build/cython",
         nthreads=os.cpu_count() if FORKS else 0,
@@ -95,7 +96,12 @@ setup(
             "emit_code_comments": False,
             "optimize.unpack_method_calls": False,
         },
-    ),
-    cmdclass={"build_ext": BuildCore},
-    options={"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {},
-)
+    )
+
+
+if __name__ == "__main__":  # .ci/cross/build.py takes the sources and flags from here
+    setup(
+        ext_modules=extensions(),
+        cmdclass={"build_ext": BuildCore},
+        options={"bdist_wheel": {"py_limited_api": "cp311"}} if ABI3 else {},
+    )

@@ -19,6 +19,7 @@ jobs:
         with:
           python-version: "3.11"
       - run: .ci/run
+      - run: .venv/bin/python -m bench.faults 10 # kills each kind of run at random moments
 
   wheels:
     strategy:

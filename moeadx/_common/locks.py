@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 _held: dict[Path, int | None] = {}  # with each one's descriptor
 _guard = threading.Lock()
+# A file system without locks answers so. Any other refusal may mean that someone holds it.
+_UNSUPPORTED = {errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL}
 
 
 class InUse(RuntimeError):
@@ -76,7 +78,7 @@ def _acquire(path: Path) -> int:
             _lock(descriptor)
         except OSError as error:
             os.close(descriptor)
-            if error.errno in (errno.EACCES, errno.EAGAIN):
+            if error.errno not in _UNSUPPORTED:
                 raise BlockingIOError from None
             with contextlib.suppress(OSError):
                 path.unlink()

@@ -1,6 +1,7 @@
 import builtins
 import contextlib
 import os
+import sys
 
 import pytest
 
@@ -10,9 +11,25 @@ def no_waiting_for_the_disk(monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda descriptor: None)
 
 
+@contextlib.contextmanager
+def really_held(path):
+    import _winapi
+
+    access, share_reading = _winapi.GENERIC_READ | _winapi.GENERIC_WRITE, 1
+    handle = _winapi.CreateFile(
+        os.fspath(path), access, share_reading, 0, _winapi.OPEN_EXISTING, 0, 0
+    )
+    try:
+        yield
+    finally:
+        _winapi.CloseHandle(handle)
+
+
 @pytest.fixture
 def held_open(monkeypatch):
     """As Excel holds a file on Windows: it can be read, but not written, moved or replaced."""
+    if sys.platform == "win32":
+        return really_held
     held, real_open, real_replace = set(), builtins.open, os.replace
 
     def refuse(*paths):

@@ -38,6 +38,18 @@ while True:
         file.write(".")
     time.sleep(0.01)
 """
+# On Windows, Ctrl-C comes as a signal on another thread, which interrupts no wait.
+INTERRUPTIBLE = """
+import os, signal, sys, threading, time
+from moeadx._cli import main
+def press():
+    while not os.path.exists("ctrl-c"):
+        time.sleep(0.02)
+    signal.raise_signal(signal.SIGINT)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=press, daemon=True).start()
+sys.exit(main())
+"""
 
 
 @pytest.fixture
@@ -167,17 +179,16 @@ def test_a_time_out_stops_all_that_the_program_started(problem):
 
 
 @pytest.mark.peripheral
-@pytest.mark.parametrize("how", ["kill", "interrupt"][: 1 + (os.name == "posix")])
-def test_programs_end_with_moeadx(problem, spawn, tmp_path, how):
+@pytest.mark.parametrize("how", ["kill", "interrupt"])
+@pytest.mark.parametrize("workers", [1, 2])
+def test_programs_end_with_moeadx(problem, spawn, tmp_path, workers, how):
     path = problem(HANG)
-    code = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
-    code += "import sys; from moeadx._cli import main; sys.exit(main())"
-    process = spawn("-c", code, "solve", path, "--workers", 2, "--log", "runs.csv")
+    process = spawn("-c", INTERRUPTIBLE, "solve", path, "--workers", workers, "--log", "runs.csv")
     wait_until((path.parent / "pulse2").exists)
     if how == "kill":
         process.kill()
     else:
-        process.send_signal(signal.SIGINT)
+        (tmp_path / "ctrl-c").touch() if os.name == "nt" else process.send_signal(signal.SIGINT)
         assert process.wait(120) == 130
     wait_until(lambda: have_stopped(path.parent))
     assert not (tmp_path / "runs.csv").exists()  # a call that we stopped is no failed design
@@ -214,3 +225,32 @@ def test_a_program_that_never_works_shows_why(problem, tmp_path, capsys):
     for more, message in (["--n-ineq", "1"], "does not go with"), (["--log", line[3]], "different"):
         assert main(line + more) == 2
         assert message in capsys.readouterr().err
+
+
+@pytest.mark.peripheral
+def test_spaces_and_accents_in_paths_and_a_console_that_cannot_spell(python, tmp_path):
+    home = tmp_path / "mes essais é \u03c3"
+    home.mkdir()
+    (home / "modèle 1.py").write_text("print(open('entrée.txt', encoding='utf-8').read())", "utf-8")
+    (home / "gabarit é.txt").write_text("f = {\u03c3}\ng = {\u03c3:.3f}", "utf-8")
+    (home / "p é.toml").write_text(
+        f"command = ['{sys.executable}', 'modèle 1.py']\n[templates]\n'entrée.txt' = 'gabarit é.txt'\n"
+        "[variables]\n'\u03c3' = { low = 0, high = 1, unit = '\u03a9' }\n"
+        "[outputs]\ng = 'g = (.+)'\n[objectives]\nf = 'min'\ng = 'max'",
+        "utf-8",
+    )
+    line = "-m", "moeadx", "solve", home / "p é.toml", "--log", home / "relevé.csv", "--workers", 2
+    for more in ["--check"], ["--max-evals", 3], ["--max-evals", 5]:
+        said = python(*line, *more, PYTHONIOENCODING="ascii:surrogateescape")
+        assert r"\u03c3" in said and r"\u03a9" in said
+    assert len((home / "relevé.csv").read_text("utf-8").splitlines()) == 6
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="batch files are Windows' own")
+def test_a_batch_file_is_found_and_gets_no_shell_code(problem):
+    path = problem("")
+    (path.parent / "solver.bat").write_text("@echo f = %1\n@echo g = 2\n")
+    path.write_text(f"command = ['solver', '{{x}}', '{{word}}']\n{REST}")
+    assert program(path)(DESIGN | {"word": "plain"}) == {"f": 0.25, "g": 2}
+    with pytest.raises(ProgramError, match="a batch file cannot take"):
+        program(path)(DESIGN | {"word": "a & echo injected"})

@@ -5,6 +5,7 @@ import errno
 import os
 import shutil
 import sys
+import threading
 import warnings
 from pathlib import Path
 
@@ -316,6 +317,17 @@ def test_suggest_keeps_a_note_that_did_not_reach_the_log(command):
     assert "kept as" in command("suggest p.toml runs.csv -o next.csv")
     assert Path("next.old.csv").read_text() == text
     assert "kept as" not in command("suggest p.toml runs.csv -o next.csv")
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only there does a reader block a save")
+def test_a_save_outlasts_a_brief_reader():
+    optimizer = Optimizer(BOUNDS)
+    optimizer.save("state")
+    optimizer.ask(3)
+    with open("state", "rb") as reader:
+        threading.Timer(0.1, reader.close).start()
+        optimizer.save("state")
+    assert len(Optimizer.load("state").pending()) == 3
 
 
 def test_suggest_refuses_a_sheet_that_is_held_open(command, held_open):

@@ -242,25 +242,28 @@ def test_looking_does_not_change_the_run(capsys):
     assert "1,500/1,500" in capsys.readouterr().err
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_stops_an_all_c_run(spawn):
     process = spawn(
         "-u",
         "-c",
         """if True:
-        import moeadx, signal
+        import moeadx, signal, sys, threading
+        from moeadx import minimize
         signal.signal(signal.SIGINT, signal.default_int_handler)
         problem = moeadx.problems.get("UF1")
+        if sys.platform == "win32":  # where Ctrl-C comes on another thread
+            threading.Timer(1.5, signal.raise_signal, [signal.SIGINT]).start()
         try:
             print("starting")
-            moeadx.minimize(problem, algorithm="frrmab", max_evals=10**14)
+            minimize(problem, algorithm="frrmab", max_evals=10**14)
         except KeyboardInterrupt as stop:
             print(stop.partial_result)
     """,
     )
     process.stdout.readline()
     time.sleep(1.5)
-    process.send_signal(signal.SIGINT)
+    if sys.platform != "win32":
+        process.send_signal(signal.SIGINT)
     assert "success: True; stopped by KeyboardInterrupt" in process.communicate(timeout=60)[0]
 
 
