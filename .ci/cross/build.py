@@ -95,7 +95,8 @@ def main(windows_python: Path, output: Path) -> None:
         tree = shutil.copytree(pure, WORK / tag)
         compile_modules(setup, modules, platform, tree)
         (next(tree.glob("*.dist-info")) / "WHEEL").write_text(
-            f"Wheel-Version: 1.0\nGenerator: moeadx\nRoot-Is-Purelib: false\nTag: cp311-abi3-{tag}\n"
+            "Wheel-Version: 1.0\nGenerator: moeadx\nRoot-Is-Purelib: false\n"
+            f"Tag: cp311-abi3-{tag}\n"
         )
         print(run(sys.executable, "-m", "wheel", "pack", tree, "-d", output), end="", flush=True)
 

@@ -234,7 +234,8 @@ def test_spaces_and_accents_in_paths_and_a_console_that_cannot_spell(python, tmp
     (home / "modèle 1.py").write_text("print(open('entrée.txt', encoding='utf-8').read())", "utf-8")
     (home / "gabarit é.txt").write_text("f = {\u03c3}\ng = {\u03c3:.3f}", "utf-8")
     (home / "p é.toml").write_text(
-        f"command = ['{sys.executable}', 'modèle 1.py']\n[templates]\n'entrée.txt' = 'gabarit é.txt'\n"
+        f"command = ['{sys.executable}', 'modèle 1.py']\n"
+        "[templates]\n'entrée.txt' = 'gabarit é.txt'\n"
         "[variables]\n'\u03c3' = { low = 0, high = 1, unit = '\u03a9' }\n"
         "[outputs]\ng = 'g = (.+)'\n[objectives]\nf = 'min'\ng = 'max'",
         "utf-8",
