@@ -15,9 +15,9 @@ from moeadx._results.findings.progress import volumes
 
 @pytest.mark.parametrize("name", CASES)
 def test_each_is_right_and_none_is_made_up(name):
-    for seed in 100, 101:
-        missed, made_up, said = mistakes(CASES[name], seed)
-        assert missed == made_up == [], said
+    """The benchmark does this over many seeds."""
+    missed, made_up, said = mistakes(CASES[name], 100)
+    assert missed == made_up == [], said
 
 
 def findings(fun, bounds, **options):
