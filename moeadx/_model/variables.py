@@ -21,7 +21,7 @@ from moeadx._core import Floats
 
 from . import fields
 from .bounds import read_bounds
-from .kinds.base import OutsideBounds, from_unit, parse_number
+from .kinds.base import Kind, OutsideBounds, from_unit, parse_number
 
 __all__ = ["OutsideBounds", "Variables"]
 
@@ -74,16 +74,18 @@ class Variables:
         """A row for each column of named variables, as `Kind.decoding` gives it."""
         return np.array([f.kind.decoding() for f in self.fields for _ in f.labels], float)
 
+    def _kind_in(self, column: int) -> Kind:
+        return next(field.kind for field in self.fields if column < field.columns.stop)
+
     def numbers_in(self, column: int, cells: list[float]) -> list[float]:
-        kind = next(field.kind for field in self.fields if column < field.columns.stop)
-        return list(kind.to_numbers(np.array(cells)).tolist())
+        return list(self._kind_in(column).to_numbers(np.array(cells)).tolist())
 
     def written_in(self, column: int, cells: Floats) -> list[object]:
         """As a table holds these cells of one column."""
         if not self.named:
             return [int(cell) if self.integral[column] else cell for cell in cells.tolist()]
-        field = next(field for field in self.fields if column < field.columns.stop)
-        return [field.kind.written(np.array([cell]))[0] for cell in cells]
+        kind = self._kind_in(column)
+        return [kind.written(np.array([cell]))[0] for cell in cells]
 
     @property
     def is_discrete(self) -> bool:

@@ -92,9 +92,12 @@ class Result:
 
         from .models import Models
 
-        terms, tried = self._terms, self.evaluations
-        X, F, G = self._evaluations.taught or (tried._rows, tried.F * terms.signs, tried.G)
-        return Models(terms, merged(X, np.hstack([F, G]), distinct(X)))
+        if self._evaluations.taught is None:
+            tried = self.evaluations
+            X, F, G = tried._rows, tried.F * self._terms.signs, tried.G
+        else:
+            X, F, G = self._evaluations.taught
+        return Models(self._terms, merged(X, np.hstack([F, G]), distinct(X)))
 
     @cached_property
     def _evidence(self) -> Evidence:
