@@ -326,3 +326,29 @@ def test_a_formula_without_a_value_is_named(desk):
     warnings.simplefilter("ignore", UserWarning)
     desk.write(LAB.replace("yield / hours", "log(yield)"), "print('yield = -1')")
     assert "the formula rate gives nan" in desk.run("solve p.toml --max-evals 2", 1)
+
+
+CAPPED = """
+[variables]
+x = { low = 0, high = 1 }
+[outputs]
+life = {}
+[formulas]
+life_cap = "min(life, 5)"
+[objectives]
+life_cap = "max"
+"""
+
+
+@pytest.mark.parametrize("printed", ["life = nan", '{"life": null}'])
+def test_a_reading_without_a_value_fails_only_its_design(desk, printed):
+    desk.write(CAPPED, f"print({printed!r})")
+    for _ in range(2):  # the second reads the log
+        said = desk.run("solve p.toml --max-evals 2 --log runs.csv", 1)
+        assert "2 failed: the formula life_cap gives nan" in said
+
+
+def test_a_formula_may_make_an_infinite_reading_finite(desk):
+    desk.write(CAPPED, "print('life = inf')")
+    assert "life_cap: 5" in desk.run("solve p.toml --max-evals 2 --log runs.csv")
+    assert "life_cap: 5" in desk.run("report p.toml runs.csv -o front.csv")

@@ -12,7 +12,7 @@ from moeadx._model.outputs import Outputs
 
 from . import patterns
 from .folders import STDOUT
-from .printed import Report, as_number, last_report
+from .printed import Report, as_number, is_number, last_report
 
 
 @dataclass
@@ -80,7 +80,7 @@ class Reader:
         """Those that have what they need. Says if one that the search needs has no value."""
         if (formulas := self._outputs.formulas) is None or X is None:
             return ""
-        numbers = {k: v for k, v in values.items() if isinstance(v, int | float) and abs(v) < 1e308}
+        numbers = {k: math.nan if v is None else v for k, v in values.items() if is_number(v)}
         fault = ""
         for name, column in formulas.values(X, numbers).items():
             value, has_all = column.item(), numbers.keys() >= set(formulas.needs[name])

@@ -5,7 +5,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Collection
-from typing import IO
+from typing import IO, TypeGuard
 
 from moeadx._common import checks
 from moeadx._common.text import decoded
@@ -71,6 +71,11 @@ def _assignments(text: str, measured: Collection[str]) -> dict[str, object]:
     return found
 
 
+def is_number(value: object) -> TypeGuard[float | None]:
+    """NaN and infinity count, and so does JSON's null, which stands for them."""
+    return isinstance(value, float | None) or (isinstance(value, int) and abs(value) < 1e308)
+
+
 def as_number(name: str, value: object) -> object:
     if isinstance(value, str):
         # Fortran writes 1.5D+03 and 1.5-103, and C may write -nan(ind).
@@ -79,6 +84,6 @@ def as_number(name: str, value: object) -> object:
         # 12 345 may be two numbers.
         if found and found.doubtful != "," and len(value.split()) == 1:
             return float(found.plain)
-    elif isinstance(value, float | None) or (isinstance(value, int) and abs(value) < 1e308):
+    elif is_number(value):
         return value
     raise ValueError(f"the program's {name} is not a plain number\nit is {checks.shown(value)}")
