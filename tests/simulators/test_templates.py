@@ -76,6 +76,14 @@ def test_an_argument_that_names_a_template_means_the_filled_one(desk):
     assert call(DESIGN)["f"] == 0.125 and call.call(DESIGN).words[1:] == ["run.py", "0.2"]
 
 
+def test_a_script_is_found_though_a_template_goes_to_a_folder_of_its_name(desk):
+    Path("case").mkdir()
+    Path("case/run.py").write_text("print('f =', open('case/job.inp').read().split()[0])")
+    Path("deck.inp").write_text(ALL)
+    top = f"command = ['{sys.executable}', 'case/run.py']\n[templates]\n'case/job.inp' = 'deck.inp'"
+    assert desk.write(top + REST).calls.program()(DESIGN)["f"] == 0.25
+
+
 @pytest.mark.skipif(os.name != "posix", reason="it makes a link and a shell script")
 def test_copies_come_along_and_no_template_writes_through_a_link(desk):
     Path("case").mkdir()

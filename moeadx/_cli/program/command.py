@@ -28,7 +28,7 @@ class Command:
         self.used = {name for word in words for name in self._names_in(word)}
 
         def is_within(word: str) -> bool:
-            return Path(word).parts[:1] in [Path(name).parts[:1] for name in within or ()]
+            return any(map(Path(word).is_relative_to, within or ()))
 
         self._is_within, self._is_fixed = is_within(words[0]), not self._names_in(words[0])
         # A script beside the problem file must be found from each call's own folder too.
