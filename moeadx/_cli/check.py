@@ -40,14 +40,15 @@ def _show_files(program: Program, folder: Path, values: dict[str, object]) -> No
     _show("The program wrote:", made or ["(no file)"])
 
 
-def _value_lines(program: Program, call: Call) -> list[str]:
+def _value_lines(program: Program, call: Call, eq_tol: float) -> list[str]:
     outputs, answer, lines = program.outputs, call.answer, []
     for name in dict.fromkeys([*outputs.readings, *outputs.units, *answer.values]):
         value, notes = answer.values.get(name), [answer.sources.get(name, "")]
         notes += ["formula"] * (name in (outputs.formulas or ()))
         for one in outputs.conditions:
             if one.name == name and isinstance(value, int | float) and not math.isnan(value):
-                excess = abs(one.excess(value)) if one.relation == "==" else one.excess(value)
+                excess = one.excess(value)
+                excess = abs(excess) - eq_tol if one.relation == "==" else excess
                 notes.append(f"{'breaks' if excess > 0 else 'keeps'} {one.relation} {one.bound:g}")
         shown = f"{value:.12g}" if isinstance(value, float) else value
         text = (
@@ -71,7 +72,7 @@ def run(problem: ProblemFile, program: Program) -> int:
         if lines := [line for line in call.printed[stream].splitlines() if line.strip()]:
             _show(title, lines, keep_end=True)
     print("Values:")
-    for line in _value_lines(program, call):
+    for line in _value_lines(program, call, problem.settings.eq_tol):
         print(f"  {printable(line[:500])}")
     needed = {name: call.answer.values.get(name) for name in program.outputs.measured}
     odd = [k for k, v in needed.items() if not (isinstance(v, int | float) and math.isfinite(v))]

@@ -153,6 +153,14 @@ def test_a_check_shows_one_call(desk):
     assert "needs a problem file" in desk.run("solve UF1 --check", 2)
 
 
+@pytest.mark.parametrize("gap, verdict", [(1.00001, "keeps"), (0.999, "breaks")])
+def test_a_check_judges_an_equality_as_the_search_does(desk, gap, verdict):
+    limited = f"{VARIABLES}[objectives]\nf = 'min'\n[limits]\ngap = {{ low = 1, high = 1 }}"
+    desk.write(limited, f"print('f = 1\\ngap = {gap}')")
+    assert f"[{verdict} == 1]" in desk.run("solve p.toml --check")
+    desk.run("solve p.toml --max-evals 1", int(verdict == "breaks"))
+
+
 @pytest.mark.parametrize("more", ["", "--checkpoint saved"])
 @pytest.mark.parametrize("top", ["", "noisy = true\n"])
 def test_failed_rows_get_another_try(desk, top, more):
