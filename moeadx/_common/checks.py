@@ -33,6 +33,11 @@ def shown(value: object) -> str:
     return reprlib.repr(value.tolist() if isinstance(value, np.ndarray | np.generic) else value)
 
 
+def in_one_line(text: str) -> str:
+    """With a space for each line break, or other character that a terminal would not show."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def suggestion(word: object, known: Iterable[object]) -> str:
     """The end of a message about an unknown name: "; did you mean 'mass'?", or nothing."""
     import difflib

@@ -266,7 +266,7 @@ class Result:
     def _findings_in_lines(self) -> list[str]:
         lines, wrapper = [], textwrap.TextWrapper(_LINE, "", " " * 13, break_on_hyphens=False)
         for topic, sentences in self._findings.by_topic.items():
-            text = "".join(c if c.isprintable() else " " for c in " ".join(sentences))
+            text = checks.in_one_line(" ".join(sentences))
             wrapper.initial_indent = f"  {topic + ':':11}"
             lines += wrapper.wrap(text)
         return ["Findings", *lines] if lines else []

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from tqdm.auto import tqdm
 
+from moeadx._common import checks
 from moeadx._results.result import Result
 from moeadx._search.search import Search
 
@@ -22,7 +23,7 @@ def _best_of(result: Result) -> list[str]:
     terms = result._terms
     best = (result.F * terms.signs).min(axis=0) * terms.signs
     pairs = list(zip(terms.objectives, best, strict=True))[:MOST_OBJECTIVES]
-    values = [f"{''.join(filter(str.isprintable, name))} {value:.4g}" for name, value in pairs]
+    values = [f"{checks.in_one_line(name)} {value:.4g}" for name, value in pairs]
     return [f"front {len(result.F):,}"] * (len(best) > 1) + values
 
 

@@ -39,7 +39,7 @@ class Token(NamedTuple):
     def error(self, text: str, message: object) -> ValueError:
         """`text` is the whole formula."""
         first = max(self.start - 40, 0)
-        line = "".join(c if c.isprintable() else " " for c in text[first : self.start + 40])
+        line = checks.in_one_line(text[first : self.start + 40])
         pointer = " " * (self.start - first) + "^"
         return ValueError(f"at character {self.start + 1}, {message}\n    {line}\n    {pointer}")
 
