@@ -105,8 +105,10 @@ class Ledger:
         variables, book = self._settings.variables, self.book
         X = np.empty((0, variables.count)) if x0 is None else variables.designs("x0", x0)
         if book and book.to_retry.size:
+            from moeadx._kriging.observations import distinct
+
             X = np.vstack([book.to_retry.X, X])
-            X = X[np.sort(np.unique(X, axis=0, return_index=True)[1])]
+            X = X[distinct(X)[0]]
         done = {self._key(paid.x) for paid in earlier}
         is_done = [self._key(x) in done or bool(book and book.has_design(x)) for x in X]
         return variables.public(X[~np.array(is_done, bool)])

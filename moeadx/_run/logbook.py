@@ -41,7 +41,8 @@ class Logbook:
             checks.warn(f"{error}, so the run goes on from its checkpoint alone")
             contents, self._is_read = empty(self.log.layout), False
         again = contents.known.failed & retries
-        self.known, self.to_retry = contents.known.take(~again), contents.known.take(again)
+        self.known = contents.known.take(~again) if again.any() else contents.known
+        self.to_retry = contents.known.take(again)
         self._retried = self.log.index(self.to_retry)
         aside = contents.unmeasured.joined(contents.outside)
         self.aside = aside.take(aside.has_values)
