@@ -100,7 +100,7 @@ def _region(variables: Variables, linear: list[Linear], slack: float) -> Region:
     ceiling = np.concatenate([one.high + slack * one.may_widen for one in linear])
 
     # A cell that counts steps stands for first + step * cell.
-    ends = variables.public(np.array([variables.low, variables.high]))
+    ends = variables.ends
     step, is_log = np.ones(variables.count), variables.flags("log")
     for field in variables.fields:
         step[field.columns] = field.kind.step or 1

@@ -32,7 +32,7 @@ def _of_numbers(variables: Variables, name: str, x: Floats) -> Reading:
 
 
 def _of_fields(variables: Variables, locate: Callable[[Field], Reading]) -> Reading:
-    row, fits = np.concatenate([field.placeholder for field in variables.fields]), True
+    row, fits = variables.placeholders(), True
     numbers = variables.public(row[None])[0].copy()
     for field in variables.in_order:
         if field.is_in(row):

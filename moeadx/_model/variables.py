@@ -23,8 +23,6 @@ from . import fields
 from .bounds import read_bounds
 from .kinds.base import Kind, OutsideBounds, from_unit, parse_number
 
-__all__ = ["OutsideBounds", "Variables"]
-
 
 class Variables:
     def __init__(self, bounds: object, integrality: object = None) -> None:
@@ -73,6 +71,11 @@ class Variables:
     def decodings(self) -> Floats:
         """A row for each column of named variables, as `Kind.decoding` gives it."""
         return np.array([f.kind.decoding() for f in self.fields for _ in f.labels], float)
+
+    @property
+    def ends(self) -> Floats:
+        """`low` and `high` as two rows of `X`."""
+        return self.public(np.array([self.low, self.high]))
 
     def _kind_in(self, column: int) -> Kind:
         return next(field.kind for field in self.fields if column < field.columns.stop)
@@ -158,6 +161,10 @@ class Variables:
             X = np.hstack([field.kind.to_cells(X[:, field.columns]) for field in self.fields])
         return self._filled(np.minimum(np.maximum(X, self.low), self.high))
 
+    def placeholders(self) -> Floats:
+        """A new row, in which each named variable has the cells of an absent one."""
+        return np.concatenate([field.placeholder for field in self.fields])
+
     def _filled(self, rows: Floats) -> Floats:
         for field in self.conditional:
             rows[~field.presence(rows), field.columns] = field.placeholder
@@ -207,7 +214,7 @@ class Variables:
         names = dict.fromkeys(field.name for field in self.fields)
         for key in design:
             checks.choice(f"each name in {name}", key, names)
-        row = np.concatenate([field.placeholder for field in self.fields])
+        row = self.placeholders()
         for field in self.in_order:
             if field.is_in(row):
                 if field.name not in design:
@@ -227,7 +234,7 @@ class Variables:
             for j in np.flatnonzero(~self._fits(row)):
                 raise self._outside(self.columns[j], int(j), row[j])
             return row
-        row = np.concatenate([field.placeholder for field in self.fields])
+        row = self.placeholders()
         for field in self.in_order:
             if field.is_in(row):
                 parsed = [field.kind.parse(label, cells.get(label, "")) for label in field.labels]

@@ -12,8 +12,9 @@ from moeadx._common import checks
 from moeadx._core import Floats
 from moeadx._model import readings
 from moeadx._model.kinds import Permutation
+from moeadx._model.kinds.base import OutsideBounds
 from moeadx._model.kinds.items import Items
-from moeadx._model.variables import OutsideBounds, Variables
+from moeadx._model.variables import Variables
 from moeadx._sheets.cells import numeral, read_cell
 from moeadx._sheets.sheet import Sheet
 

@@ -96,6 +96,6 @@ def n_lost(known: Table, n_own: int, saved: Table) -> int:
 
 
 def index_of(variables: Variables, table: Table) -> Index:
-    low, high = variables.public(np.array([variables.low, variables.high]))
+    low, high = variables.ends
     is_counted = variables.integral | variables.flags("discrete")
     return Index(table, np.where(is_counted, 0, np.maximum(high - low, 1e-3 * abs(high))))

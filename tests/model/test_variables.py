@@ -9,7 +9,8 @@ from helpers import recording, solve, two_bowls
 
 import moeadx
 from moeadx import Choice, Integer, Permutation, Real, Shares
-from moeadx._model.variables import OutsideBounds, Variables
+from moeadx._model.kinds.base import OutsideBounds
+from moeadx._model.variables import Variables
 
 EVERY_KIND = {
     "anneal": Real(300, 600, when={"alloy": ["steel"]}),

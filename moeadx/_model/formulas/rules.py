@@ -47,9 +47,7 @@ class Rulebook:
 
     def __init__(self, scope: Scope) -> None:
         self._scope, self._graph, self._variables = scope, scope.graph, scope.variables
-        self._ends = np.sort(
-            self._variables.public(np.array([self._variables.low, self._variables.high])), axis=0
-        )
+        self._ends = self._variables.ends
         self._kinds = [f.kind for f in self._variables.fields for _ in range(f.kind.width)]
         self.rows: list[NamedRow] = []
         self.groups: list[Group] = []

@@ -72,7 +72,7 @@ class WhatIf:
         variables = terms.variables
         X = variables.public(rows) if terms.linear else rows
         for linear in terms.linear or ():
-            spans = np.ptp(variables.public(np.array([variables.low, variables.high])), axis=0)
+            spans = np.ptp(variables.ends, axis=0)
             sums, sizes = (linear.matrix @ X.T), abs(linear.matrix) @ spans + 1e-300
             for row, low, high, size in zip(sums, linear.low, linear.high, sizes, strict=True):
                 G += [(row - high) / size - 1e-6] * bool(high < np.inf)
