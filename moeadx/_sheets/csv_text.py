@@ -11,7 +11,7 @@ from moeadx._common import checks
 from moeadx._common.text import TooLarge, read_text
 
 from .cells import Dialect
-from .source import MAX_TITLE_LINES, Row
+from .source import MAX_TITLE_LINES, Row, Source
 
 MAX_BYTES = 256 * 2**20
 MAX_LINES = 5_000_000
@@ -22,7 +22,7 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _NEVER_TYPED = re.compile(r"\.\d{12}")
 
 
-class CsvText:
+class CsvText(Source):
     """`words` are expected in it, and show a code page. A missing file is empty."""
 
     def __init__(self, path: Path, what: str, words: Collection[str] = ()) -> None:

@@ -13,7 +13,7 @@ from moeadx._common.extras import require
 from moeadx._common.text import TooLarge
 
 from .cells import Dialect, write_cell
-from .source import MAX_TITLE_LINES, Row
+from .source import MAX_TITLE_LINES, Row, Source
 
 SUFFIXES = ".xlsx", ".xlsm"
 MAX_BYTES, MAX_UNPACKED, MAX_MEMBERS = 64 * 2**20, 256 * 2**20, 10_000
@@ -80,7 +80,7 @@ def _text(value: object) -> str:
     return write_cell(value, _NUMBERS) if isinstance(value, int | float | None) else str(value)
 
 
-class Workbook:
+class Workbook(Source):
     """A formula counts by the value that was last saved with it. A missing file is empty."""
 
     dialect = Dialect()

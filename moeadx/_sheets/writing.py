@@ -6,6 +6,7 @@ import time
 import zipfile
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from moeadx._common.files import replacing
 from moeadx._common.text import Encoding
@@ -15,6 +16,9 @@ from .cells import Dialect, join_cells, typed, write_cell
 from .csv_text import CsvText
 from .sheet import Sheet
 from .workbook import Workbook
+
+if TYPE_CHECKING:
+    from .workbook_edit import Edit
 
 SYNC_INTERVAL = 1.0  # seconds; a kill loses no written row, and this bounds what a power cut can
 MARKED = Encoding("utf-8", codecs.BOM_UTF8)  # or Excel takes UTF-8 for a code page
@@ -43,27 +47,30 @@ def write_table(
         is_plain = dialect.encoding == Encoding() and not text.isascii()
         write_text(path, text, MARKED if is_plain else dialect.encoding)
         return
-    from .workbook_edit import Edit, numbered
+    from .workbook_edit import numbered
 
-    what = f"the workbook {path}"
-    raw = b"" if is_untouched(path) else workbook.read_bytes(path, what)
-    edit = Edit(raw, what)
+    edit, is_ours = _edit_for_table(path)
     sheet = edit.sheet(edit.add_sheet(title))
     for line, row in enumerate([header, *rows], 1):
         sheet.put(line, numbered(row))
-    edit.save(path, b"" if raw else UNTOUCHED)
+    edit.save(path, UNTOUCHED if is_ours else b"")
 
 
 def try_table(path: Path) -> None:
     """Raises now if `write_table` would refuse what is there."""
     if workbook.is_workbook(path):
-        from .workbook_edit import Edit
-
-        what = f"the workbook {path}"
-        Edit(b"" if is_untouched(path) else workbook.read_bytes(path, what), what).check()
+        _edit_for_table(path)[0].check()
 
 
-def is_untouched(path: Path) -> bool:
+def _edit_for_table(path: Path) -> tuple["Edit", bool]:
+    """And whether the workbook holds nothing of anyone else's, and so is made anew."""
+    from .workbook_edit import Edit
+
+    what, is_ours = f"the workbook {path}", _is_untouched(path)
+    return Edit(b"" if is_ours else workbook.read_bytes(path, what), what), is_ours
+
+
+def _is_untouched(path: Path) -> bool:
     """Whether a workbook is empty, or still as `write_table` made it."""
     if not (path.exists() and path.stat().st_size):
         return True
