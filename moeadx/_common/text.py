@@ -7,6 +7,8 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
+from . import checks
+
 _MARKS = {  # UTF-32's little-endian mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -36,6 +38,10 @@ class Encoding(NamedTuple):
     def is_guess(self) -> bool:
         """Nothing in a file says which code page it is in."""
         return not self.name.startswith("utf")
+
+    def warn_if_guess(self, what: str) -> None:
+        if self.is_guess:
+            checks.warn(f"{what} is not UTF-8, and was read as {self.name}; save it as UTF-8")
 
 
 class Text(NamedTuple):

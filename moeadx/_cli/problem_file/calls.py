@@ -64,13 +64,9 @@ class Calls:
 
     def program(self, timeout: float | None = None, is_remote: bool = False) -> Program:
         """If it `is_remote`, only the machines that make the calls need have the program."""
-        document, variables, outputs = (
-            self._document,
-            self._settings.variables,
-            self._settings.outputs,
-        )
+        document, outputs = self._document, self._settings.outputs
         seconds = self.timeout if timeout is None else read_timeout("--timeout", timeout)
-        placeholders = Placeholders(variables, outputs, document.home)
+        placeholders = Placeholders(self._settings.variables, outputs, document.home)
         folders, command = self._folders(placeholders), None
         with document.at("command"):
             if self._command is not None:
@@ -113,13 +109,14 @@ class Calls:
         """A variable that reaches the program only as JSON is likely to be a slip."""
         variables, formulas = self._settings.variables, self._settings.outputs.formulas
         used = in_command.union(*(template.used for template in templates.values()))
-        for name in used & set(formulas.known) if formulas else ():
-            used |= {variables.columns[j] for j in formulas.columns[name]} if formulas else set()
+        columns = formulas.columns if formulas else {}
+        for name in used.intersection(self._settings.outputs.known):
+            used |= {variables.columns[j] for j in columns[name]}
         unused = [f for f in variables.fields if used.isdisjoint([f.name, *f.labels])]
         for name, template in templates.items():
             with self._document.at(f"templates.{name}"):
                 template.check_spelling([field.name for field in unused])
-        elsewhere = set[int]().union(*formulas.columns.values()) if formulas else set()
+        elsewhere = set[int]().union(*columns.values())
         elsewhere |= {column for field in variables.fields for column in field.conditions}
         if lost := [field.name for field in unused if field.columns.start not in elsewhere]:
             checks.warn(f"no template, command or formula has the variables {checks.shown(lost)}")

@@ -102,8 +102,8 @@ def _parse(path: Path) -> dict[str, Any]:
         raise ValueError(f"{what} does not exist")
     text, encoding, _ = read_text(path, what, MAX_BYTES)
     lines = re.split("\r\n|\r|\n", text)
-    if encoding.is_guess and any(not line.partition("#")[0].isascii() for line in lines):
-        checks.warn(f"{what} is not UTF-8, and was read as {encoding.name}; save it as UTF-8")
+    if any(not line.partition("#")[0].isascii() for line in lines):
+        encoding.warn_if_guess(what)
     try:
         if _DEEP_KEY.search(text):
             raise RecursionError

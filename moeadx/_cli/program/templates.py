@@ -22,8 +22,7 @@ class Template:
         if not path.exists():
             raise ValueError(f"{what} does not exist{sibling_of(path)}")
         text, encoding, _ = read_text(path, what, MAX_BYTES, placeholders.names)
-        if encoding.is_guess:
-            checks.warn(f"{what} is not UTF-8, and was read as {encoding.name}; save it as UTF-8")
+        encoding.warn_if_guess(what)
         self.text = re.sub("\r\n?", "\n", text)
         self.is_executable = bool(path.stat().st_mode & stat.S_IXUSR)
         self.used: set[str] = set()

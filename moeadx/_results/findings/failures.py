@@ -63,10 +63,8 @@ def _words(evidence: Evidence, split: Split) -> str:
             if split.relation == "below"
             else f"{name} is {last} or after"
         )
-    ends, middle = (
-        sorted([first, last]),
-        first / 2 + last / 2,
-    )  # the roundest number between the two
+    # The roundest number between the two.
+    ends, middle = sorted([first, last]), first / 2 + last / 2
     digits = next((n for n in range(1, 16) if ends[0] < float(f"{middle:.{n}g}") < ends[1]), 16)
     relation = "below" if (split.relation == "below") == (first < last) else "above"
     return f"{name} is {relation} {amount(middle, evidence.terms.units.get(name, ''), digits)}"

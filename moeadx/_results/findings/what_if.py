@@ -24,9 +24,8 @@ ANCHORS = 3  # designs of the front that a search starts from
 
 class Optimum(NamedTuple):
     value: float  # of the objective, minimised and in its span
-    slopes: (
-        Floats  # of that value with each column of the design, in its range, once the others adapt
-    )
+    # Of that value with each column of the design, in its range, once the others adapt.
+    slopes: Floats
 
 
 def anchors_among(rows: NDArray[np.intp]) -> list[int]:
