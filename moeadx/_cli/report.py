@@ -9,7 +9,7 @@ from moeadx._common.files import lasting_path
 from moeadx._common.locks import is_in_use
 from moeadx._sheets.workbook import SUFFIXES
 
-from . import common, problem_file
+from . import output_files, problem_file
 
 
 def add_to(parser: argparse.ArgumentParser) -> None:
@@ -27,13 +27,13 @@ def add_to(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    paths = common.distinct_paths(
+    paths = output_files.distinct_paths(
         {"the problem": options.problem, "the log": options.log, "--output": options.output}
     )
     log, output = paths["the log"], paths["--output"]
     if not (is_table := output.suffix.lower() in (".csv", *SUFFIXES)):
         require("plotly", "report", "moeadx report")
-    common.try_outputs({"--output": output}, output if is_table else None)
+    output_files.try_outputs({"--output": output}, output if is_table else None)
     problem = problem_file.read(paths["the problem"])
     if not log.exists():
         raise ValueError(f"the log {log} does not exist")
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     result = dataclasses.replace(result, message=message)
     print(result)
     if is_table:
-        common.write_front(result, output)
+        output_files.write_front(result, output)
     else:
-        common.write_report(result, output)
+        output_files.write_report(result, output)
     return 0 if result.success else 1

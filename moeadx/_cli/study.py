@@ -7,7 +7,7 @@ from moeadx._common import checks
 from moeadx._common.files import file_path, try_writing
 from moeadx.study._file import INDICATORS
 
-from . import common
+from . import arguments, output_files
 
 
 def add_to(parser: argparse.ArgumentParser) -> None:
@@ -15,7 +15,7 @@ def add_to(parser: argparse.ArgumentParser) -> None:
     add("--algorithms", nargs="+", required=True, metavar="NAME", help="the first is the baseline")
     add("--problems", nargs="+", required=True, metavar="NAME", help="such as ZDT1, or a suite: UF")
     add("--seeds", type=int, default=30, metavar="N", help="runs of each pair (default: 30)")
-    common.add_shared(parser, "study.png")
+    arguments.add_shared(parser, "study.png")
     add("--indicators", nargs="+", choices=INDICATORS, default=["igd"])
     add("--measure", choices=["front", "population"], default="front")
     add("--workers", type=int, default=-1, metavar="N", help="threads (default: all cores)")
@@ -29,7 +29,7 @@ def _expand(word: str) -> list[str]:
 
 
 def run(options: argparse.Namespace) -> int:
-    output, picture = file_path("--output", options.output), common.picture_path(options.plot)
+    output, picture = file_path("--output", options.output), output_files.picture_path(options.plot)
     checks.choice("the ending of --output", output.suffix, [".csv"])
     for path in filter(
         None, [output, output.with_suffix(".md"), output.with_suffix(".tex"), picture]
@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
         try_writing("the output", path)
     names = dict.fromkeys(name.upper() for word in options.problems for name in _expand(word))
     study = moeadx.study.run(
-        {word: common.algorithm(word) for word in options.algorithms},
+        {word: arguments.algorithm(word) for word in options.algorithms},
         [moeadx.problems.get(name, n_var=options.n_var, n_obj=options.n_obj) for name in names],
         options.seeds,
         pop_size=options.pop_size,
@@ -60,5 +60,5 @@ def run(options: argparse.Namespace) -> int:
     )
     print(f"Runs written to {output}, and tables beside it as .md and .tex")
     if picture:
-        common.save_picture(moeadx.plot.box_plots(study, options.indicators[0])[0], picture)
+        output_files.save_picture(moeadx.plot.box_plots(study, options.indicators[0])[0], picture)
     return 0

@@ -15,7 +15,7 @@ from moeadx._record.table import Entry
 from moeadx._search.estimates import planner_of
 from moeadx._search.sizing import FIRST_DESIGNS
 
-from . import common, next_sheet, problem_file
+from . import arguments, next_sheet, output_files, problem_file
 from .rounding import RESOLUTION, Rounding
 
 MAX_COUNT = 10_000
@@ -30,8 +30,10 @@ def add_to(parser: argparse.ArgumentParser) -> None:
         "log",
         help="a CSV file or workbook of the designs so far, measured or not; it need not exist yet",
     )
-    add("-n", "--count", type=common.count, default=1, metavar="N", help="designs (default: 1)")
-    add("--max-evals", type=common.count, metavar="N", help="designs that you plan to try in all")
+    add("-n", "--count", type=arguments.count, default=1, metavar="N", help="designs (default: 1)")
+    add(
+        "--max-evals", type=arguments.count, metavar="N", help="designs that you plan to try in all"
+    )
     add("--given", action="append", default=[], metavar="NAME=VALUE", help="set for all of them")
     add("--algorithm", default="auto", help="default: auto")
     add("--seed", type=int)
@@ -41,24 +43,26 @@ def add_to(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     count = checks.integer("-n", options.count, 1, MAX_COUNT)
-    paths = common.distinct_paths({"the problem": options.problem, "the log": options.log})
+    paths = output_files.distinct_paths({"the problem": options.problem, "the log": options.log})
     problem, log_path = problem_file.read(paths["the problem"]), paths["the log"]
-    output = common.distinct_paths({"the problem": options.problem, "--output": options.output})
+    output = output_files.distinct_paths(
+        {"the problem": options.problem, "--output": options.output}
+    )
     target, log = output.get("--output"), Log(log_path, problem.settings)
     contents = log.read()
     known, waiting = contents.known, contents.unmeasured.X
     variables = problem.settings.variables
     given = _given(options.given, variables)
-    is_log = target is not None and common.is_same_file(target, log_path)
+    is_log = target is not None and output_files.is_same_file(target, log_path)
     if is_log:
         log.try_writing(may_wait=False)
         next_sheet.warn_if_open(log_path)
     elif target:
-        common.try_outputs({"--output": target}, target)
+        output_files.try_outputs({"--output": target}, target)
         next_sheet.make_room(Log(target, problem.settings), log, contents)
 
     planned = max(2 * (known.size + len(waiting) + count), 100)
-    algorithm = common.algorithm(options.algorithm)
+    algorithm = arguments.algorithm(options.algorithm)
     # Their probes are closer than any experiment can be, and would be forgotten by the next call.
     algorithm = algorithm.replace(newton=False, local_search=False)
     rng = None

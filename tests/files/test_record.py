@@ -260,7 +260,7 @@ def test_a_front_that_is_opened_during_the_run_goes_elsewhere_and_a_log_is_kept(
     result = solve()
     shutil.copy("runs.csv", "front.csv")
     with held_open("front.csv"), pytest.warns(UserWarning, match="cannot be written"):
-        moeadx._cli.common.write_front(result, Path("front.csv"))
+        moeadx._cli.output_files.write_front(result, Path("front.csv"))
     assert len(table("front.spare.csv")) == len(result.F) + 1
     assert "was a log" in command("solve ZDT1 --max-evals 5") and table("front.old.csv") == table()
 

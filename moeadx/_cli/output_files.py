@@ -1,7 +1,5 @@
-"""Options and files that several commands have."""
+"""The files that the commands write: checked before a run, and written after it."""
 
-import argparse
-import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,36 +13,6 @@ from moeadx._common.text import is_binary_table
 from moeadx._sheets import writing
 from moeadx._sheets.sheet import Sheet
 from moeadx._sheets.workbook import is_workbook
-
-
-def count(text: str) -> int | float:
-    """Also takes 1e5; the range is checked where the number is used."""
-    value = float(text)
-    return int(value) if value.is_integer() else value
-
-
-def algorithm(text: str) -> moeadx.Algorithm:
-    """A name, perhaps with options: frrmab:decay=0.5,neighbors=30."""
-    name, _, listed = text.partition(":")
-    options: dict[str, Any] = {}
-    for pair in filter(None, listed.split(",")):
-        option, _, word = pair.partition("=")
-        try:
-            options[option] = json.loads({"none": "null"}.get(word.lower(), word.lower()))
-        except ValueError:
-            options[option] = word.split("+") if option == "operators" else word
-    return moeadx.algorithms.get(name, **options)
-
-
-def add_shared(parser: argparse.ArgumentParser, picture: str) -> None:
-    parser.add_argument("--pop-size", type=count, metavar="N", help="number of subproblems")
-    parser.add_argument("--max-evals", type=count, metavar="N", help="designs to evaluate in a run")
-    parser.add_argument("--n-var", type=count, metavar="N", help="number of variables")
-    parser.add_argument("--n-obj", type=count, metavar="N", help="number of objectives")
-    parser.add_argument(
-        "--plot", nargs="?", const=picture, metavar="FILE", help=f"save a picture ({picture})"
-    )
-    parser.add_argument("--quiet", action="store_true", help="no progress bar")
 
 
 def picture_path(value: str | None) -> Path | None:
@@ -122,10 +90,3 @@ def write_front(result: moeadx.Result, path: Path) -> None:
 def write_report(result: moeadx.Result, path: Path) -> None:
     result.report(path)
     print(f"Report written to {path}")
-
-
-def choice_in(result: moeadx.Result) -> str:
-    title, _, rest = repr(result.pick()).partition("\n")
-    if result.success:
-        title = "The best design" if result.F.shape[1] == 1 else "A compromise"
-    return f"{title}\n{rest}"
