@@ -352,3 +352,9 @@ def test_a_formula_may_make_an_infinite_reading_finite(desk):
     desk.write(CAPPED, "print('life = inf')")
     assert "life_cap: 5" in desk.run("solve p.toml --max-evals 2 --log runs.csv")
     assert "life_cap: 5" in desk.run("report p.toml runs.csv -o front.csv")
+
+
+def test_a_truth_value_that_a_formula_reads_comes_back_from_the_log(desk):
+    desk.write(CAPPED, """print('{"life": true}')""")
+    for budget in 1, 2:
+        assert "life_cap: 1" in desk.run(f"solve p.toml --max-evals {budget} --log runs.csv")

@@ -85,5 +85,5 @@ def as_number(name: str, value: object) -> object:
         if found and found.doubtful != "," and len(value.split()) == 1:
             return float(found.plain)
     elif is_number(value):
-        return value
+        return float(value) if isinstance(value, bool) else value  # a log takes True for no number
     raise ValueError(f"the program's {name} is not a plain number\nit is {checks.shown(value)}")
