@@ -1,6 +1,5 @@
 """Drives headless Chromium through its DevTools pipe, which needs no driver and no socket."""
 
-import base64
 import json
 import os
 import select
@@ -115,6 +114,3 @@ class Browser:
         urls = [request["request"]["url"] for request in requests]
         others = [url for url in urls[1:] if not url.startswith("data:")]
         return [event for event in self.events if event["method"] in bad] + others
-
-    def screenshot(self, path):
-        path.write_bytes(base64.b64decode(self.call("Page.captureScreenshot")["data"]))

@@ -29,6 +29,25 @@ def target(request):
 
 
 @pytest.fixture
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def command(in_a_folder, capsys):
+    """Runs a line of `moeadx` in an empty folder, and returns what it printed."""
+    from moeadx._cli import main
+
+    def run(line, status=0):
+        code = main(line.split())
+        printed = "".join(capsys.readouterr())
+        assert code == status, printed
+        return printed
+
+    return run
+
+
+@pytest.fixture
 def spawn(tmp_path):
     """Starts Python in an empty folder, with the moeadx under test."""
     path = os.pathsep.join([str(Path(moeadx.__file__).parents[1]), str(TESTS)])

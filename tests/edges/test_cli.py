@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from moeadx._cli import main
-
 MODEL = """
 def bowls(x):
     return x[0] ** 2 + x[1] ** 2, (x[0] - 1) ** 2 + x[1] ** 2
@@ -25,16 +23,10 @@ def model(design):
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def command(command, tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     (tmp_path / "model.py").write_text(MODEL)
-
-    def run(line, status=0):
-        assert main(line.split()) == status
-        return "".join(capsys.readouterr())
-
-    return run
+    return command
 
 
 def front(name="front.csv"):

@@ -15,7 +15,7 @@ from helpers import BOUNDS, WITHOUT_MODELS, recording, two_bowls
 
 import moeadx
 from moeadx import Choice, Optimizer, Permutation, Real
-from moeadx._cli import main
+from moeadx._cli import output_files
 from moeadx._common import locks
 from moeadx._sheets import csv_text
 from moeadx._sheets.writing import Appender
@@ -24,19 +24,14 @@ BOTH = {"log": "runs.csv", "checkpoint": "state"}
 GOALS = '[objectives]\nmass = "min"\nlife = "max"\n'
 WALL = "wall = { low = 1, high = 9 }"
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX locks")
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 
 @pytest.fixture
-def command(capsys):
+def command(command):
     def run(line, status=0, variables=WALL):
         Path("p.toml").write_text(f"[variables]\n{variables}\n{GOALS}", encoding="utf-8")
-        assert main(line.split()) == status
-        return "".join(capsys.readouterr())
+        return command(line, status)
 
     return run
 
@@ -260,7 +255,7 @@ def test_a_front_that_is_opened_during_the_run_goes_elsewhere_and_a_log_is_kept(
     result = solve()
     shutil.copy("runs.csv", "front.csv")
     with held_open("front.csv"), pytest.warns(UserWarning, match="cannot be written"):
-        moeadx._cli.output_files.write_front(result, Path("front.csv"))
+        output_files.write_front(result, Path("front.csv"))
     assert len(table("front.spare.csv")) == len(result.F) + 1
     assert "was a log" in command("solve ZDT1 --max-evals 5") and table("front.old.csv") == table()
 

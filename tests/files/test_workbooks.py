@@ -10,7 +10,6 @@ import pytest
 from helpers import BOUNDS, WITHOUT_MODELS, recording, two_bowls
 
 import moeadx
-from moeadx._cli import main
 from moeadx._cli.problem_file import option_table
 from moeadx._sheets import workbook
 
@@ -28,15 +27,9 @@ ROWS = [[21.125, "007", 42.25, 1.234], [1234.5, "=1+1", 2469, 80.5], [500, "1:2"
 
 
 @pytest.fixture
-def command(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def command(command):
     Path("p.toml").write_text(PROBLEM, encoding="utf-8")
-
-    def run(line, status=0):
-        assert main(line.split()) == status
-        return "".join(capsys.readouterr())
-
-    return run
+    return command
 
 
 def make_notebook(path):

@@ -27,11 +27,7 @@ from moeadx._run import monitor
 
 MARKED = [1.5, 1.5]
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX files")
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+pytestmark = pytest.mark.usefixtures("in_a_folder")
 
 
 def solve(fun=two_bowls, **options):

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from moeadx._cli import main, problem_file
+from moeadx._cli import problem_file
 
 
 class Desk:
     """A folder with a problem file, in which commands are run."""
 
-    def __init__(self, capsys):
-        self._capsys = capsys
+    def __init__(self, command):
+        self.run = command
 
     def write(self, text, script=None, *arguments):
         """With a `script`, that is the program."""
@@ -21,13 +21,6 @@ class Desk:
             text = f"command = {json.dumps([sys.executable, '-S', 'model.py', *arguments])}\n{text}"
         Path("p.toml").write_text(text, encoding="utf-8")
         return problem_file.read(Path("p.toml"))
-
-    def run(self, line, status=0):
-        """Returns what it printed."""
-        code = main(line.split())
-        printed = "".join(self._capsys.readouterr())
-        assert code == status, printed
-        return printed
 
     def rows(self, name="runs.csv"):
         with open(name, newline="", encoding="utf-8-sig") as file:
@@ -41,6 +34,5 @@ class Desk:
 
 
 @pytest.fixture
-def desk(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    return Desk(capsys)
+def desk(command):
+    return Desk(command)
