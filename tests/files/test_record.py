@@ -122,7 +122,7 @@ def test_a_log_that_is_gone_leaves_the_run_to_its_checkpoint_for_good():
 
 def test_too_large_a_log_leaves_the_run_to_its_checkpoint(monkeypatch):
     solve(**BOTH)
-    monkeypatch.setattr(csv_text, "MAX_BYTES", 100)
+    monkeypatch.setattr(csv_text, "MAX_BYTES", 1000)
     with pytest.warns(UserWarning, match="checkpoint alone|Rows wait"):
         assert solve(**BOTH, max_evals=33).nfev == 33
     assert len(table("runs.spare.csv")) == 4

@@ -270,7 +270,7 @@ def test_ctrl_c_stops_an_all_c_run(spawn):
 def test_warm_start(algorithm):
     x0, fun = [[0.0, 0.0], [1.0, 0.0]], recording(two_bowls)
     result = solve(fun, x0=x0, algorithm=algorithm)
-    assert np.array(fun.calls[:2]).tolist() == x0 == result.X[[0, -1]].tolist()
+    assert np.array(fun.calls[:2]).tolist() == x0 == result.archive.X[[0, -1]].tolist()
     fun.calls.clear()
     result = solve(fun, x0=x0, f0=[[0, 1], [1, 0]], algorithm=algorithm, max_evals=10)
     assert len(fun.calls) == 10 and x0[0] not in np.array(fun.calls).tolist()

@@ -159,7 +159,8 @@ def short_runs_on_a_winding_pareto_set():
 
 
 def test_a_short_run_comes_near_the_front(short_runs_on_a_winding_pareto_set):
-    assert np.median([igd(one.F, ZDT_FRONT) for one in short_runs_on_a_winding_pareto_set]) < 0.18
+    """The median is 0.177 over many seeds, and varies by 0.017 among so few."""
+    assert np.median([igd(one.F, ZDT_FRONT) for one in short_runs_on_a_winding_pareto_set]) < 0.22
 
 
 def test_a_short_run_does_not_collapse(short_runs_on_a_winding_pareto_set):

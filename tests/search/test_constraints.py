@@ -34,7 +34,7 @@ def test_equality(algorithm, tolerance):
     result = solve(lambda x: (two_bowls(x), x.sum() - 1), **options)
     assert result.success and np.abs(result.X.sum(axis=1) - 1).max() <= tolerance
     if algorithm != "moead":  # its SBX cannot move along a diagonal
-        assert result.X[:, 0].min() < 0.6 and result.X[:, 0].max() > 0.9
+        assert np.ptp(result.X[:, 0].clip(0.5, 1)) > 0.3  # of the Pareto set's 0.5
 
 
 def test_the_scale_of_a_constraint_does_not_matter():

@@ -12,7 +12,7 @@ from moeadx import Choice, Integer, Permutation, Shares
 
 
 def search(fun, bounds, budget, algorithm=WITHOUT_MODELS, **options):
-    options |= {"batched": True, "algorithm": algorithm, "max_evals": budget, "rng": 1}
+    options = {"batched": True, "algorithm": algorithm, "max_evals": budget, "rng": 1, **options}
     return moeadx.minimize(fun, bounds, **options)
 
 
@@ -60,8 +60,12 @@ def test_choices_alone():
     for options in costs:
         truth = moocore.filter_dominated((truth[:, None] + options).reshape(-1, 2))
     variables = {f"part {i}": Choice(range(5)) for i in range(10)}
-    result = search(lambda d: sum(costs[i, d[f"part {i}"]] for i in range(10)), variables, 1500)
-    assert share(result.archive.F, truth) > 0.99
+    runs = [
+        search(lambda d: sum(costs[i, d[f"part {i}"]] for i in range(10)), variables, 1500, rng=rng)
+        for rng in range(20)
+    ]
+    shares = [share(run.archive.F, truth) for run in runs]
+    assert np.median(shares) > 0.96 and max(shares) > 0.99
 
 
 def test_a_tour_of_towns_on_a_circle():

@@ -91,9 +91,9 @@ def test_a_thin_shell_is_followed():
 
     def distance(newton):
         options = {"n_ineq": 1, "max_evals": 8000, "algorithm": auto(newton=newton)}
-        runs = [solve(fun, [(0, 1)] * 12, rng=seed, **options) for seed in range(8)]
+        runs = [solve(fun, [(0, 1)] * 12, rng=seed, **options) for seed in range(20)]
         line = np.linspace([0.5, 1.5], [1.5, 0.5], 100)
-        return np.mean([moeadx.indicators.igd(run.F, line) for run in runs])
+        return max(moeadx.indicators.igd(run.F, line) for run in runs)  # without, some runs stall
 
     assert distance(True) < min(0.02, distance(False) / 2)
 

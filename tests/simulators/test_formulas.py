@@ -284,7 +284,8 @@ def test_the_search_computes_a_known_formula(desk, noisy):
         return np.median(optimizer.result().F[:, 1] - optimizer.result().X[:, 0])
 
     known = RIPPLED + '[formulas]\ncost = "x[0] + sum(sin(25 * [x[1], x[2], x[3]] + 1)^2)"'
-    assert max(excess(known, seed) for seed in range(2)) < 0.05 < excess(RIPPLED, 0)
+    modelled = np.mean([excess(RIPPLED, seed) for seed in range(3)])
+    assert max(excess(known, seed) for seed in range(2)) < 0.05 < modelled
 
 
 def test_no_new_design_breaks_a_known_limit_but_the_start_may(desk):

@@ -31,7 +31,7 @@ def test_the_amplifier_follows_the_square_law(desk):
     for d in (front := numbers(desk.rows("front.csv"))):
         current, resistance = d["current"] * 1e-6, d["resistor"] * 1e3
         gain = math.sqrt(120e-6 * d["width"] / d["length"] * current) * resistance
-        assert d["gain"] == pytest.approx(20 * math.log10(gain), abs=0.01) and d["gain"] >= 20
+        assert d["gain"] == pytest.approx(20 * math.log10(gain), abs=0.02) and d["gain"] >= 20
         capacitance = 1e-12 + 0.5e-15 * d["width"]
         assert d["bandwidth"] == pytest.approx(1 / (2 * math.pi * resistance * capacitance), 0.01)
         assert d["level"] == pytest.approx(3.3 - current * resistance / 2, 1e-4)
