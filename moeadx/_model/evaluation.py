@@ -7,7 +7,7 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -177,9 +177,14 @@ class Evaluation:
                 "If there is a single objective, set n_obj=1"
             )
 
+    def is_table(self, output: object, count: int) -> TypeGuard[Floats]:
+        """The usual form of a batch's objectives, which needs no further look."""
+        if not (self.batched and type(output) is np.ndarray and output.dtype == np.float64):
+            return False
+        return output.ndim == 2 and len(output) == count and output.shape[1] > 1
+
     def _objectives(self, output: Any, count: int, has_constraints: bool) -> Floats:
-        is_table = type(output) is np.ndarray and output.ndim == 2 and output.dtype == np.float64
-        if is_table and len(output) == count and output.shape[1] > 1 and self.batched:
+        if self.is_table(output, count):
             return np.array(output, order="C")
         if is_blank(output) and (count == 1 or output is None):
             return np.empty((count, 0))

@@ -84,7 +84,8 @@ class Driver:
 
     def run(self) -> None:
         is_direct = isinstance(self._workers, Mapped) and self._workers.is_serial
-        is_direct &= not (self._evaluation.batched or self._ledger.has_log) and self.timed is None
+        is_direct &= not self._ledger.has_log and self.timed is None
+        batched = self._evaluation.batched
         while self._monitor.goes_on(self):
             if (call := self._next_turn()) is not None:
                 self._accept(call)
@@ -93,8 +94,9 @@ class Driver:
                 and self._search.engine
                 and not self._means.guard.is_wary
                 and not (self._calls or self._ledger.has_unclaimed or self._search.is_guessing)
+                and (not batched or self._takes_whole_batch())
             ):
-                self._run_engine()
+                (self._call_batch if batched else self._run_engine)()
             else:
                 self._hand_out()
                 if self._running and self._next_turn() is None:
@@ -153,6 +155,38 @@ class Driver:
         self._between_steps = True
         if not more:
             monitor.ran_out_of_designs()
+
+    # A serial run in batches: for a cheap `fun`, the way through the workers would take longer.
+
+    def _takes_whole_batch(self) -> bool:
+        size = self._means.batch_size
+        return self._has_shown_rows and not (
+            self._batch or self._ledger.has_adopted or self._is_risky(size)
+        )
+
+    def _call_batch(self) -> None:
+        search, evaluation, engine = self._search, self._evaluation, self._search.engine
+        assert engine is not None and search.shape is not None
+        self._between_steps = False
+        call = _Call(*engine.propose(min(self._means.batch_size, self._spare())))
+        X, count = search.unpadded(call.X), len(call.X)
+        self._calls += [call] if count else []
+        self._n_out, self._between_steps = count, True
+        if not count:
+            self._monitor.ran_out_of_designs()
+            return
+        try:
+            output = evaluation.call(X)
+        except Exception as error:
+            output = evaluation.recover(error, X)
+        is_usual = evaluation.is_plain and not search.shape.n_con
+        if is_usual and evaluation.is_table(output, count) and len(output.T) == search.shape.n_obj:
+            self._between_steps = False
+            engine.accept(call.X, call.tickets, np.ascontiguousarray(output))
+            self._calls.clear()
+            self._n_out, self.n_finished, self._between_steps = 0, self.n_finished + 1, True
+        else:
+            self._finish(call, Report(evaluation.read(output, count)))
 
     # Handing out
 
