@@ -152,7 +152,7 @@ def _with_error(mean: float, std: float) -> str:
     if not (math.isfinite(mean) and 0 < std < math.inf):
         return "unknown" if math.isnan(mean) else f"{mean:.6g}"
     digits = 1 - math.floor(math.log10(std))
-    return f"{round(float(mean), digits) + 0.0:.6g} +/- {round(float(std), digits):.2g}"
+    return f"{round(float(mean), digits) + 0.0:.6g} +/- {round(float(std), digits):.6g}"
 
 
 def _is_among(x: Floats, rows: Floats, variables: Variables) -> bool:

@@ -14,7 +14,7 @@ from .what_if import WhatIf, anchors_among
 from .words import amount, counted, listed, percent, some_of
 
 EASING, EASING_OF_SPREAD = 0.1, 0.25  # of a limit's own size, but at most of the values' spread
-AT_LIMIT = 0.5  # of that easing
+AT_LIMIT, TOUCHING = 0.5, 0.1  # of that easing
 LEAST_GAIN, LEAST_LEAD = 0.002, 0.01  # in the objectives' spans: by the models; as measured
 CROWDED = 0.2  # the share of the front at a limit that shows it to bind, with designs beyond it
 MANY_BLOCKED = 5  # as do so many beyond it
@@ -130,11 +130,12 @@ def sentences(evidence: Evidence, what_if: WhatIf, steps: Floats) -> list[str]:
             f"{evidence.front_words}."
         )
         details = f": {', and '.join(facts)}." if facts else "."
+        is_reached = np.fmax.reduce(evidence.excess[:, k]) >= -TOUCHING * steps[k]
         if buys or is_crowded:
             found.append(f"The limit {label} binds{details} {buys or ahead}")
         elif len(blocked):
             found.append(f"The limit {label} may bind: {ahead}")
-        elif len(at_limit[k]) >= CROWDED * len(front):
+        elif len(at_limit[k]) >= CROWDED * len(front) and is_reached:
             found.append(f"The limit {label} may bind{details}")
     if untold:
         found.append(f"{listed(untold)} bind{'s' * (len(untold) == 1)} too.")
