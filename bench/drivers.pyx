@@ -1,6 +1,7 @@
 """Drives one part at a time, for the tests and the microbenchmarks."""
 
 from moeadx._core.engine cimport (
+    Archive,
     Credit,
     Design,
     Pool,
@@ -84,3 +85,19 @@ def offer(Replacement replacement, F, pools):
         subproblems.observe(&design, subproblems.n_obj)
         out[row] = replacement.offer(&design, Pool(members + row * size, 0, size))
     return rewards
+
+
+def leads_on_arrival(Archive archive, F, inverse_scales):
+    """Offers each row of F, and returns by how much each was ahead of the members."""
+    cdef Py_ssize_t row, count = len(F)
+    cdef double* f = <double*>address(F, np.float64, count * archive.n_obj)
+    archive.gauge = <double*>address(inverse_scales, np.float64, archive.n_obj)
+    blank, leads = np.zeros(archive.rows.width + archive.rows.n_con), []
+    cdef double* x = <double*>address(blank, np.float64, blank.size)
+    cdef Design design
+    for row in range(count):
+        design = Design(x, f + row * archive.n_obj, x, 0.0, row)
+        leads.append(archive.lead_of(design.f))
+        archive.consider(&design, True)
+    archive.gauge = NULL
+    return leads

@@ -24,7 +24,7 @@ Contest = tuple[Callable[[int], Any], Callable[[int], Any], int]  # the core, th
 
 
 def new_store() -> Store:
-    return Store(np.arange(1, 5, dtype=np.uint64))
+    return Store(0)
 
 
 def population() -> tuple[Subproblems, np.ndarray]:

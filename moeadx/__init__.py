@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from . import _checkout
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Loaded on first use, so that a worker or a command pays only for what it needs.
 _MODULES = ("algorithms", "cpu", "indicators", "optuna", "plot", "problems", "study")

@@ -7,10 +7,11 @@ MX_INLINE double mx_gamma_ceiling(mx_rng *rng, const mx_ziggurat *table, const m
     for (;;) {
         uint64_t bits = mx_bits(rng);
         double x = mx_try_normal(rng, table, bits & ~for_test), square = x * x;
-        double root = 1.0 + law->c * x, v = root * root * root;
+        double shift = law->c * x, root = 1.0 + shift, v = root * root * root;
         double rest = (double)(int64_t)(bits & for_test) * 0x1p-32 + 0x1p-25;
-        /* The log ratio is above -x^4 / (108 d min(1, root)); this spares most logarithms. */
-        if (rest * (108.0 * law->d) * mx_min(1.0, root) > square * square ||
+        /* The log ratio is above -x^4 / (108 d min(1, root)); this spares most logarithms. The
+         * minimum is spelt out, or it becomes a branch that is mispredicted half the time. */
+        if (rest * (54.0 * law->d) * (2.0 + (shift - fabs(shift))) > square * square ||
             (root > 0.0 && log(1.0 - rest) < 0.5 * square + law->d * (1.0 - v + log(v))))
             return law->d * v;
     }
@@ -36,12 +37,13 @@ MX_INLINE double mx_beta_ceiling(mx_rng *rng, const mx_ziggurat *table, const mx
             return log1p(v * mx_gamma_shrinkage(u, &law->a) / other);
         }
         v *= law->scale;
-        if (test > fabs(law->excess) * v * (law->excess > 0.0 ? 0.5 : 1.0)) {
-            *pending = law->a.boost > 0.0 ? u : 1.0;
+        if (test > law->doubt * v) {
+            *pending = mx_max(u, law->settled);
             return v;
         }
         v = v * mx_gamma_shrinkage(u, &law->a) + 1e-300;
-        if (1.0 - test <= pow((law->excess > 0.0 ? -expm1(-v) : expm1(v)) / v, law->excess))
+        if (test > law->doubt * v ||
+            1.0 - test <= pow((law->excess > 0.0 ? -expm1(-v) : expm1(v)) / v, law->excess))
             return v;
     }
 }

@@ -20,6 +20,8 @@ typedef struct {
     mx_gamma_law a, b; /* b is set only where the law needs two gamma variates */
     double scale;      /* of the one gamma variate; zero if two are needed */
     double excess;     /* a - 1 */
+    double doubt;      /* the test fails for at most this times the rate of the draws */
+    double settled;    /* 1 if the gamma variate needs no shrinkage, otherwise 0 */
 } mx_beta_law;
 
 MX_INLINE void mx_gamma_init(mx_gamma_law *law, double shape)
@@ -34,6 +36,8 @@ MX_INLINE void mx_beta_init(mx_beta_law *law, double a, double b)
     a = mx_clip(a, 1e-300, 1e15), b = mx_clip(b, 1e-300, 1e15);
     mx_gamma_init(&law->a, a);
     law->excess = a - 1.0;
+    law->doubt = mx_max(0.5 * law->excess, -law->excess);
+    law->settled = a >= 1.0;
     law->scale = b > 4.0 + 0.4 * a * a ? 1.0 / (b + mx_min(law->excess, 0.0)) : 0.0;
     if (law->scale == 0.0)
         mx_gamma_init(&law->b, b);

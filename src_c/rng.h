@@ -1,4 +1,5 @@
-/* Random numbers: xoshiro256++ (Blackman and Vigna), inline because the loop draws many. */
+/* Random numbers: Wang Yi's wyrand, a counter that one wide product scrambles. It has a period of
+ * 2^64 from any state, and no draw waits for the one before. Inline, as the loop draws many. */
 #ifndef MX_RNG_H
 #define MX_RNG_H
 
@@ -7,20 +8,30 @@
 #include "common.h"
 
 typedef struct {
-    uint64_t s[4]; /* not all zero */
+    uint64_t counter;
 } mx_rng;
 
 MX_INLINE uint64_t mx_rotate(uint64_t x, int by) { return (x << by) | (x >> (64 - by)); }
 
+/* The two halves of the 128-bit product, one over the other. */
+MX_INLINE uint64_t mx_folded_product(uint64_t a, uint64_t b)
+{
+#if defined(__SIZEOF_INT128__)
+    __uint128_t product = (__uint128_t)a * b;
+    return (uint64_t)product ^ (uint64_t)(product >> 64);
+#elif defined(_MSC_VER) && defined(_WIN64)
+    return a * b ^ __umulh(a, b);
+#else
+    uint64_t middle = (a >> 32) * (uint32_t)b + ((uint64_t)(uint32_t)a * (uint32_t)b >> 32);
+    uint64_t carry = (uint32_t)a * (b >> 32) + (uint32_t)middle;
+    return a * b ^ ((a >> 32) * (b >> 32) + (middle >> 32) + (carry >> 32));
+#endif
+}
+
 MX_INLINE uint64_t mx_bits(mx_rng *rng)
 {
-    uint64_t a = rng->s[0], b = rng->s[1], c = rng->s[2] ^ a, d = rng->s[3] ^ b;
-    uint64_t result = mx_rotate(a + rng->s[3], 23) + a;
-    rng->s[0] = a ^ d;
-    rng->s[1] = b ^ c;
-    rng->s[2] = c ^ (b << 17);
-    rng->s[3] = mx_rotate(d, 45);
-    return result;
+    uint64_t counter = rng->counter += 0x2D358DCCAA6C78A5u;
+    return mx_folded_product(counter, counter ^ 0x8BB84B93962EACC9u);
 }
 
 MX_INLINE double mx_unit(uint64_t bits) { return (double)(int64_t)(bits >> 11) * 0x1p-53; }

@@ -65,12 +65,12 @@ MX_INLINE double mx_tail_mass(double u) { return 2.0 * mx_min(u, 1.0 - u) + 0x1p
  * The whole loop waits for this, so as little as can be comes after x, and nothing branches on
  * the side: a coin toss is mispredicted half the time. */
 MX_INLINE double mx_polynomial(const mx_root_table *table, double x, double low, double high,
-                               int bounded, double u)
+                               double inverse_span, int bounded, double u)
 {
     const double ends[2] = {high, low};
     double across = copysign(high - low, u - 0.5), mass = mx_tail_mass(u);
     if (bounded)
-        mass += mx_power(table, (x - ends[u >= 0.5]) * (1.0 / across), 1.0 - mass);
+        mass += mx_power(table, (x - ends[u >= 0.5]) * copysign(inverse_span, u - 0.5), 1.0 - mass);
     return mx_clip(x + (across - mx_root(table, mass, across)), low, high);
 }
 

@@ -43,6 +43,16 @@ def test_unbuilt_sources_alone_say_how_to_build(python, tmp_path):
     assert "pip install ." in python("-S", "-c", "import moeadx", status=1, PYTHONPATH="")
 
 
+def test_the_default_needs_no_scipy_for_a_cheap_function(python):
+    """Its import takes ten times as long as such a run."""
+    python(
+        "-c",
+        "import sys, moeadx\n"
+        "moeadx.minimize(lambda x: (x[0], x[1], x @ x - x.sum()), [(0, 1)] * 4, max_evals=10_000)\n"
+        "assert 'scipy' not in sys.modules",
+    )
+
+
 def test_import_is_light_and_missing_extras_say_how_to_install(python):
     text = python(
         "-c",

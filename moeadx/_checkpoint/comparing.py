@@ -3,10 +3,10 @@
 from typing import Any
 
 from moeadx._common import checks
-from moeadx._model.settings import Settings
+from moeadx._model.settings import PLAN_FLAGS, Settings
 
 # These plan the search; they do not describe the problem.
-PLANS = ("max_evals", "costly", "open_ended")
+PLANS = ("max_evals", *PLAN_FLAGS)
 # Left out of a call, these take the checkpoint's value.
 OPTIONAL = ("pop_size", "n_obj")
 

@@ -110,6 +110,8 @@ def _restore(contents: file.Contents, settings: Settings, rules: Rules) -> tuple
         former = tuple(map(str, header["operators"]))
         engine = search.build(shape, max(size, suited) if replanned else size, former)
         same_plan &= search.pop_size == size and list(engine.operators) == header["operators"]
+    if "rng" in state:  # up to release 0.2.0 it had four words
+        state["rng"] = state["rng"][:1]
     fresh = _fill_parts(search.store, state, same_plan)
     expect_rows("pending.x", kept["pending.x"], search)
     expect_ids("pending.id", kept["pending.id"], len(kept["pending.x"]), search)
@@ -176,8 +178,6 @@ def _fill_parts(store: Store, state: file.Arrays, same_plan: bool) -> set[str]:
                 if state[name].min() < low or state[name].max() > high:
                     raise ValueError(f"{name} must lie from {low} to {high}")
             array[...] = state[name]
-    if not store.arrays["rng"].any():
-        raise ValueError("the state of the random numbers is all zero")
     return fresh
 
 

@@ -77,6 +77,8 @@ def warn(message: str) -> None:
 
 def integer(name: str, value: object, low: int, high: int) -> int:
     """Also takes a float that is whole, such as 1e5."""
+    if type(value) is int and low <= value <= high:
+        return value
     message = f"{name} must be a whole number from {low:,} to {high:,}, got {shown(value)}"
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(message)
@@ -108,12 +110,14 @@ def flag(name: str, value: object) -> bool:
 
 def flags(name: str, value: object, each: str) -> NDArray[np.bool_]:
     """One truth value, or a row of them."""
+    if isinstance(value, bool):
+        return np.array(value)
     message = f"{name} must be True, False or one of those for each {each}, got {shown(value)}"
     try:
         array = np.asarray(value)
     except ValueError:
         raise ValueError(message) from None
-    if array.dtype.kind not in "biuf" or array.ndim > 1 or not np.isin(array, (0, 1)).all():
+    if array.dtype.kind not in "biuf" or array.ndim > 1 or (array != array.astype(bool)).any():
         raise ValueError(message)
     return array.astype(bool)
 

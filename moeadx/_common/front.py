@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from moeadx._core import Floats
-from moeadx._core.engine import leads, reduce_front
+from moeadx._core.engine import leads, only_rounding, reduce_front
 
-from .scales import divided, normalized, offsets, only_rounding
+from .scales import divided, normalized, offsets
 
 # A stray lies beyond a gap of this share of the front's extent, and is ahead of the other designs
 # by no more than this share of any objective's range.
@@ -37,9 +37,11 @@ def stray_rate(is_discrete: bool, is_augmented: bool) -> float:
 
 def _reach(scaled: Floats, rate: float) -> Floats:
     """How far the front goes in each objective: to its worthwhile designs, and on up to a gap."""
-    end = scaled[worthwhile(scaled, rate)].max(axis=0)
-    beyond = np.sort(np.vstack([end, np.maximum(scaled, end)]), axis=0)
-    is_gap = np.diff(beyond, axis=0, append=np.inf) > STRAY_GAP
+    end = scaled.T.take(worthwhile(scaled, rate), axis=1).max(axis=1)
+    if (scaled <= end).all():
+        return np.asarray(end)
+    beyond = np.sort(np.concatenate([[end, end + np.inf], np.maximum(scaled, end)]), axis=0)
+    is_gap = beyond[1:] - beyond[:-1] > STRAY_GAP
     reach = beyond[is_gap.argmax(axis=0), np.arange(len(end))]
     if (reach > end + STRAY_GAP).any():
         end = scaled[worthwhile(scaled, TAIL_RATE)].max(axis=0)
@@ -60,9 +62,9 @@ def without_strays(F: Floats, rate: float) -> NDArray[np.intp]:
         scaled = divided(distances, span)
         scaled = np.minimum(scaled, 1 + np.log(np.maximum(scaled, 1)))  # further out, ratios count
         rows = np.flatnonzero((scaled <= _reach(scaled, rate)).all(axis=1))
+        if len(rows) == len(F):
+            return rows
         span = np.maximum(distances[rows].max(axis=0), span)
-    if len(rows) == len(F):
-        return rows
     # The bulk may be one crowded piece of the front, so the whole set has the last word.
     scaled, others = divided(distances, distances.max(axis=0)), np.delete(np.arange(len(F)), rows)
     ahead = others[leads(scaled[rows], scaled[others]) > STRAY_LEAD]
@@ -85,10 +87,11 @@ def choose(
     if not says.all():
         says[0] |= not says.any()
         rows = nondominated(F[:, says])
-    rows = rows[without_strays(F[rows][:, says], rate)]
+    points = F.compress(says, axis=1)
+    rows = rows[without_strays(points.take(rows, axis=0), rate)]
     if len(rows) <= size:
         return rows
-    points = normalized(F[rows][:, says])
+    points = normalized(points.take(rows, axis=0))
     bonus = np.ones(len(rows))
     if incumbents is not None and says.sum() >= MANY_OBJECTIVES:
         known = {f.tobytes() for f in incumbents}

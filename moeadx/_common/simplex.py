@@ -10,6 +10,7 @@ from moeadx._core import Floats
 from moeadx._core.engine import farthest
 
 MOST_SPACED = 1000  # spacing out the vectors beyond a lattice costs the square of their number
+MOST_WITHOUT_TREE = 100_000  # products; importing SciPy's tree takes longer than a short run
 
 
 def lattice(divisions: int, n_obj: int) -> Floats:
@@ -23,11 +24,24 @@ def lattice(divisions: int, n_obj: int) -> Floats:
     return np.asarray(parts / divisions)
 
 
+def nearest(points: Floats, among: Floats, count: int) -> NDArray[np.intp]:
+    """For each of the `points`, the rows of the `count` nearest, in order."""
+    if len(points) * among.size > MOST_WITHOUT_TREE:
+        from scipy.spatial import cKDTree
+
+        return np.asarray(cKDTree(among).query(points, count)[1]).reshape(-1, count)
+    squares = np.square(among).sum(axis=1) - 2 * np.einsum("ik,jk->ij", points, among)
+    return np.argsort(squares.round(12), axis=1, kind="stable")[:, :count]
+
+
+def corners(weights: Floats) -> list[int]:
+    """The rows that care most for one objective."""
+    return sorted(set(weights.argmax(axis=0).tolist()))
+
+
 def spread_out(candidates: Floats, count: int, fixed: Floats) -> Floats:
     """`count` candidates, each in turn the furthest from `fixed` and from those before it."""
-    from scipy.spatial import cKDTree
-
-    gaps = cKDTree(fixed).query(candidates)[0] ** 2
+    gaps = np.square(candidates - fixed[nearest(candidates, fixed, 1)[:, 0]]).sum(axis=1)
     return candidates[farthest(candidates, count, gaps=gaps)]
 
 
@@ -68,10 +82,8 @@ def neighbors(weights: Floats, depth: int) -> NDArray[np.intp]:
     """For each vector, the `depth` nearest: itself first."""
     size, n_obj = weights.shape
     if n_obj > 2:
-        from scipy.spatial import cKDTree
-
-        return np.asarray(cKDTree(weights).query(weights, depth)[1]).reshape(size, depth)
+        return nearest(weights, weights, depth)
     # Two objectives: the vectors stand in a line, and the engine scans this window of it.
     own = np.arange(size)[:, None]
-    window = np.clip(own - depth // 2, 0, size - depth) + np.arange(depth)
-    return np.take_along_axis(window, np.abs(window - own).argsort(axis=1, kind="stable"), axis=1)
+    first = np.minimum(np.maximum(own - depth // 2, 0), size - depth)
+    return np.asarray(first + abs(first - own + np.arange(depth)).argsort(axis=1, kind="stable"))

@@ -6,6 +6,7 @@ from libc.stdint cimport int64_t
 from libc.string cimport memcpy, memmove, memset
 
 from .engine cimport (
+    MX_ALIGNMENT,
     MX_BLOCK,
     MX_BOWL,
     MX_CONSTANT_VARIANCE,

@@ -60,6 +60,7 @@ class Bridge(Proposer):
         *,
         early: bool = ...,
         repeats: bool = ...,
+        idle_for: int = ...,
     ) -> None: ...
 
 # Only other parts of this module use these four.

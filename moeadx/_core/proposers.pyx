@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport INFINITY, NAN, exp, fabs, isfinite, log, pow, sqrt
 from libc.stdint cimport int64_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memcmp, memcpy, memset
 
 from .engine cimport (
     MX_LANES,

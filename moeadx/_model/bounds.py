@@ -23,7 +23,7 @@ def read_bounds(bounds: object, integrality: object) -> tuple[Floats, Floats, ND
             f"integrality={checks.shown(integrality)} is a mask, not an index, and applies to all "
             f"{len(low)} variables; pass True or False for each"
         )
-    integral = np.broadcast_to(mask, len(low)).copy()
+    integral = np.full(len(low), mask)
     for j in np.flatnonzero(integral):
         least, most = np.ceil(low[j]), np.floor(high[j])
         if least > most or max(abs(least), abs(most)) > LARGEST_INTEGER:

@@ -174,7 +174,7 @@ def _sparse_rows_first(region: Region) -> Region:
 
 
 def _polytope(region: Region) -> Polytope:
-    return Polytope(Store(np.arange(1, 5, dtype=np.uint64)), region)
+    return Polytope(Store(0), region)
 
 
 def _with_lattice(region: Region) -> Region:

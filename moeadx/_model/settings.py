@@ -15,7 +15,8 @@ from moeadx.algorithms._options import Algorithm
 from .outputs import Outputs, read_objectives
 from .variables import Variables
 
-COSTLY_BELOW = 20_000  # whoever states a smaller max_evals is counting evaluations
+COSTLY_BELOW = 10_000  # whoever states a smaller max_evals is counting evaluations
+PLAN_FLAGS = ("costly", "open_ended", "by_hand")
 
 
 class Shape(NamedTuple):
@@ -46,6 +47,7 @@ class Settings:
     costly: bool = False  # whether an evaluation is worth a model's time
     noisy: bool = False
     open_ended: bool = False  # no budget was stated, so the run may end at any time
+    by_hand: bool = False  # the run has a log, or is an `Optimizer` without a budget
 
     @classmethod
     def read(
@@ -68,10 +70,7 @@ class Settings:
         by_hand: bool = False,
         compiled: bool = False,
     ) -> Settings:
-        """`by_hand`: the run has a log, or is an `Optimizer` without a budget.
-
-        `compiled`: `fun` is native or built in.
-        """
+        """`compiled`: `fun` is native or built in."""
         variables = Variables(bounds, integrality)
         if pop_size is not None:
             pop_size = checks.integer("pop_size", pop_size, 2, checks.MAX_POP_SIZE)
@@ -96,6 +95,7 @@ class Settings:
             not compiled and (by_hand or (max_evals is not None and horizon < COSTLY_BELOW)),
             checks.flag("noisy", noisy),
             max_evals is None,
+            by_hand,
         )
         if objectives is not None:
             settings = settings._with_names(read_objectives(objectives), limits)
@@ -131,14 +131,11 @@ class Settings:
     def from_record(cls, record: dict[str, Any], algorithm: Algorithm) -> Settings:
         """The inverse of `to_record`. An older release's record lacks the newer keys."""
         record = Variables.from_record(record)
-        costly, open_ended = (
-            checks.flag(k, record.pop(k, False)) for k in ("costly", "open_ended")
-        )
+        costly, open_ended, by_hand = (checks.flag(k, record.pop(k, False)) for k in PLAN_FLAGS)
         if record.get("objectives"):
             record |= {"limits": dict(record["limits"]), "n_ineq": 0, "n_eq": 0}
-        return replace(
-            cls.read(**record, algorithm=algorithm), costly=costly, open_ended=open_ended
-        )
+        settings = cls.read(**record, algorithm=algorithm, by_hand=by_hand)
+        return replace(settings, costly=costly, open_ended=open_ended)
 
     def signs(self, n_obj: int) -> Floats:
         """What turns the user's objectives into minimised ones, and back."""
@@ -147,7 +144,7 @@ class Settings:
                 f"maximize must be one bool, or one for each of the {n_obj} objectives; "
                 f"got {self.maximize}"
             )
-        return np.where(np.broadcast_to(self.maximize, n_obj), -1.0, 1.0)
+        return np.where(self.maximize, -1.0, np.ones(n_obj))
 
     def to_record(self) -> dict[str, Any]:
         """The arguments of `read` but for the algorithm, as JSON values."""
@@ -165,6 +162,5 @@ class Settings:
             "maximize": self.maximize,
             "side_data": self.side_data,
             "noisy": self.noisy,
-            "costly": self.costly,
-            "open_ended": self.open_ended,
+            **{name: getattr(self, name) for name in PLAN_FLAGS},
         }

@@ -94,7 +94,7 @@ class Variables:
     def is_discrete(self) -> bool:
         """Whether designs are likely to come up twice."""
         counted = self.integral | self.flags("discrete")
-        return bool(counted.any() or (self.low == self.high).all())
+        return bool(np.count_nonzero(counted) or not np.count_nonzero(self.low < self.high))
 
     @property
     def smooth(self) -> NDArray[np.bool_]:

@@ -61,13 +61,14 @@ class Result:
     _archive_limit: int
     _stray_rate: float
     _problem: Problem | None = None  # if its true front is known
+    _seconds: tuple[float, float] = (0.0, 0.0)  # in the search's models, and in all
 
     @property
     def _terms(self) -> Terms:
         return self._candidates._terms
 
     def _sorted(self, rows: NDArray[np.integer]) -> NDArray[np.integer]:
-        return rows[np.lexsort(self._candidates.F[rows].T[::-1])]
+        return rows[np.lexsort(self._candidates.F.take(rows, axis=0).T[::-1])]
 
     # Worked out on first use, so that a callback that ignores the front does not pay for it.
     @cached_property
@@ -111,7 +112,7 @@ class Result:
     def _findings(self) -> Findings:
         from .findings import find
 
-        return find(self._evidence, self._evaluations.later_samples(self._terms))
+        return find(self._evidence, self._evaluations.later_samples(self._terms), self._seconds)
 
     def __getstate__(self) -> dict[str, Any]:
         """Models are compiled objects, and are fitted again when needed."""
@@ -144,7 +145,7 @@ class Result:
 
     @cached_property
     def _front(self) -> Designs:
-        F = self._candidates.F[self._archived] * self._terms.signs
+        F = self._candidates.F.take(self._archived, axis=0) * self._terms.signs
         incumbents = self.population.F * self._terms.signs
         rows = front.choose(F, self._front_size, self._stray_rate, incumbents)
         return self._candidates._take(self._archived[np.sort(rows)])

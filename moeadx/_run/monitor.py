@@ -48,7 +48,8 @@ class Monitor:
     ) -> None:
         seconds = math.inf if max_time is None else checks.number("max_time", max_time, 0)
         self.budget = checks.MAX_EVALS if max_evals is None else max_evals
-        self.deadline = time.monotonic() + seconds
+        self._start = time.monotonic()
+        self.deadline = self._start + seconds
         self.reason = ""  # why the run ends
         self.checkpoint, self._problem = checkpoint, problem
         self._patience = None
@@ -75,7 +76,7 @@ class Monitor:
 
     def result(self, reason: str) -> Result:
         failures.complete(self._search)
-        return snapshot(self._search, reason, self._problem)
+        return snapshot(self._search, reason, self._problem, time.monotonic() - self._start)
 
     def _next_call(self) -> int:
         if self._callback is None:

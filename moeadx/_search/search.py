@@ -57,7 +57,7 @@ class Search:
         if isinstance(rules, Rules):
             rules = Domain(settings.variables, rules, settings.eq_tol)
         self.domain = rules
-        self.store = Store(rng.integers(1, 2**64, size=4, dtype=np.uint64))
+        self.store = Store(rng.integers(2**64, dtype=np.uint64))
         self.issuer = build_issuer(self.store, settings, self.domain, seeds)
         self.codec = self.issuer.codec
         self.issued = (

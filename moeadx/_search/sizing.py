@@ -1,6 +1,8 @@
 """How large a search is."""
 
-from moeadx._model.settings import Settings, Shape
+import numpy as np
+
+from moeadx._model.settings import COSTLY_BELOW, Settings, Shape
 
 USUAL_FRONT = 100
 # Fewer subproblems leave an operator too few mates, or an objective without a direction of its own.
@@ -18,6 +20,7 @@ FEW_OBJECTIVES = 5
 MOST_OBJECTIVES, MOST_CONSTRAINTS, MOST_COLUMNS = 16, 500, 1000
 # With more free variables, `auto` has models only for a budget up to this, or an open one.
 WIDE, WIDE_BUDGET = 128, 500
+FADE_FROM = 3000  # a larger budget has models for ever fewer designs, and none at COSTLY_BELOW
 FIRST_DESIGNS = 5  # that are spread, before any model
 
 
@@ -55,8 +58,12 @@ def archive_limit(settings: Settings, size: int) -> int:
     return max(least, min(ARCHIVE_PER_SUBPROBLEM * size, LARGEST_ARCHIVE), 2 * size)
 
 
+def n_free(settings: Settings) -> int:
+    return int(np.count_nonzero(settings.variables.low < settings.variables.high))
+
+
 def is_wide(settings: Settings) -> bool:
-    return int((settings.variables.low < settings.variables.high).sum()) > WIDE
+    return n_free(settings) > WIDE
 
 
 def has_models(settings: Settings) -> bool:
@@ -65,6 +72,17 @@ def has_models(settings: Settings) -> bool:
         return False
     pays = settings.open_ended or settings.horizon <= WIDE_BUDGET or not is_wide(settings)
     return kind == "always" or (settings.costly and pays)
+
+
+def before_models(settings: Settings) -> int:
+    """The designs that `auto` makes without its models. In a long run they pay at the end, where
+    they fill the front; earlier they may draw the search into the first basin that they find."""
+    budget = settings.horizon
+    if settings.algorithm.surrogate != "auto" or settings.by_hand or settings.noisy:
+        return 0
+    if not FADE_FROM < budget < COSTLY_BELOW:
+        return 0
+    return budget - FADE_FROM * (COSTLY_BELOW - budget) // (COSTLY_BELOW - FADE_FROM)
 
 
 def can_model(shape: Shape) -> bool:

@@ -41,11 +41,9 @@ def _terms(search: Search) -> Terms:
     )
 
 
-def _designs(
-    search: Search, terms: Terms, *tables: tuple[Rows, NDArray[np.bool_] | NDArray[np.integer]]
-) -> Designs:
+def _designs(search: Search, terms: Terms, *tables: tuple[Rows, NDArray[np.integer]]) -> Designs:
     """The given rows of each table."""
-    parts = [(t.X[i], t.F[i], t.G[i], t.violations[i], t.ids[i]) for t, i in tables]
+    parts = [[a.take(i, axis=0) for a in (t.X, t.F, t.G, t.violations, t.ids)] for t, i in tables]
     X, F, G, violations, ids = map(np.concatenate, zip(*parts, strict=True))
     data = None
     if search.settings.side_data:
@@ -76,7 +74,8 @@ def _under_noise(
 
 def _history(engine: Engine, signs: Floats) -> History:
     nfev, tallies, objectives = engine.history.records()
-    tallies, objectives = np.diff(tallies, axis=0, prepend=0), objectives[..., : len(signs)] * signs
+    tallies, objectives = tallies.copy(), objectives[..., : len(signs)] * signs
+    tallies[1:] -= tallies[:-1].copy()
     return History(
         nfev.copy(),
         engine.operators,
@@ -111,8 +110,11 @@ def _verdict(search: Search, least_violation: float) -> str:
     return "; every evaluation failed" if search.nfev else "; no design has been evaluated"
 
 
-def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Result:
-    terms, held = _terms(search), []
+def snapshot(
+    search: Search, reason: str, problem: Problem | None = None, seconds: float | None = None
+) -> Result:
+    """`seconds` is how long the run has taken, if it makes the calls itself."""
+    terms, held, planner = _terms(search), [], planner_of(search)
     if search.engine is None:
         least, limit = np.inf, 0
         X, F = np.empty((0, terms.variables.count)), np.empty((0, len(terms.signs)))
@@ -124,10 +126,10 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         violation = incumbents.violations
         # The archive has seen nothing until the first population is whole.
         least = min(violation.min(), archive.least_violation)
-        alive = violation < np.inf
+        alive = (violation < np.inf).nonzero()[0]
         population = _designs(search, terms, (incumbents, alive))
         archived = archive.members[: None if archive.least_violation == least else 0]
-        tables = (archive.rows, archived), (incumbents, alive & (violation == least))
+        tables = (archive.rows, archived), (incumbents, alive[violation[alive] == least])
         candidates = _designs(search, terms, *tables)
         ids = np.concatenate([table.ids[rows] for table, rows in tables])
         held = [(incumbents.ids[alive], population), (ids, candidates)]
@@ -149,4 +151,5 @@ def snapshot(search: Search, reason: str, problem: Problem | None = None) -> Res
         stray_rate(terms.variables.is_discrete, search.settings.algorithm.augmentation > 0),
         # A subclass that computes other objectives has another front.
         problem if type(problem).__call__ is Problem.__call__ else None,
+        (0.0, 0.0) if planner is None or seconds is None else (planner.seconds, seconds),
     )

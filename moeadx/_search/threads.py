@@ -17,7 +17,6 @@ _threads: list[tuple[Any, int]] = []  # each library that is limited, and what i
 
 @cache
 def _libraries() -> Any:
-    import scipy.linalg  # noqa: F401  (it brings a BLAS of its own, which must be found)
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas").lib_controllers

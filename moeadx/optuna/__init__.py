@@ -70,7 +70,7 @@ class _Follower:
 class Sampler(_optuna.samplers.BaseSampler):
     """Searches a study's parameters, the conditional ones included.
 
-    `max_evals` is the number of trials to plan for; below 20,000, `auto` uses its surrogate models.
+    `max_evals` is the number of trials to plan for, which decides whether `auto` uses its models.
     Constraints are those of `trial.set_constraint`. Failed and pruned trials count as failed
     designs. A parameter is drawn at random until a trial that has it is complete.
     """

@@ -15,6 +15,7 @@ import numpy as np
 import moeadx
 from moeadx._common import checks, front, scales
 from moeadx._core import Floats
+from moeadx._core.engine import extent
 from moeadx._model.kinds import Kind
 from moeadx.algorithms._options import Algorithm, to_record
 from moeadx.problems import Problem
@@ -162,7 +163,7 @@ class Case:
         best = everything[front.nondominated(everything)]
         # Users' objectives come in any units, so the best front is scaled to span 0 to 1. Where
         # it has no extent, as with one objective, the runs' own spread is the unit.
-        spans = [scales.extent(scales.offsets(F)) for F in (best, everything)]
+        spans = [extent(scales.offsets(F)) for F in (best, everything)]
         span = np.where(spans[0] > 0, *spans)
 
         def scaled(F: Floats) -> Floats:

@@ -5,6 +5,8 @@
 #include <string.h>
 
 #define FULL_BUCKET 24 /* more items than this are too many for insertion sort */
+#define STRIPS_PER_MEMBER 4
+#define SHORT_SEARCH 8 /* members, among which a search always takes the same steps */
 
 static int blocks(int count) { return (count + MX_BLOCK - 1) / MX_BLOCK; }
 
@@ -50,16 +52,22 @@ int mx_front_sweep(mx_front *front, int count)
 
 static void index_strips(mx_front *front, int count)
 {
-    const double *x = front->columns, *y = x + front->stride;
-    int strip = 0;
+    double *x = front->columns, *y = x + front->stride;
+    int *starts = front->strip_start;
     front->strip_origin = x[0];
-    front->strips_per_unit = mx_clip((MX_STRIPS - 1) / (x[count - 1] - x[0]), 0.0, 1e300);
-    for (int i = 0; i <= count; i++)
-        for (int last = i < count ? mx_strip(front, x[i]) : MX_STRIPS - 1; strip <= last; strip++) {
-            front->strip_bar[strip] = i ? y[i - 1] : INFINITY;
-            front->strip_start[strip] = i;
-        }
-    front->strip_start[MX_STRIPS] = count;
+    int n_strips = count < MX_STRIPS / STRIPS_PER_MEMBER ? STRIPS_PER_MEMBER * count : MX_STRIPS;
+    front->last_strip = n_strips - 1;
+    front->strips_per_unit = mx_clip(front->last_strip / (x[count - 1] - x[0]), 0.0, 1e300);
+    memset(starts, 0, sizeof(int) * ((size_t)n_strips + 1));
+    for (int i = 0; i < count; i++)
+        starts[mx_strip(front, x[i]) + 1] = i + 1;
+    for (int strip = 0, start = 0; strip <= n_strips; strip++)
+        starts[strip] = start = starts[strip] > start ? starts[strip] : start;
+    front->strip_bar[0] = INFINITY;
+    for (int strip = 1; strip < n_strips; strip++) /* the first member is in the first strip */
+        front->strip_bar[strip] = y[starts[strip] - 1];
+    for (int i = count; i < count + SHORT_SEARCH; i++)
+        x[i] = NAN;
 }
 
 void mx_front_index(mx_front *front, int count)
@@ -116,9 +124,30 @@ int mx_front_covers(mx_front *front, const double *point)
     int strip = mx_strip(front, point[0]), first = front->strip_start[strip];
     first -= first > 0;
     const double *at = front->columns + first;
-    for (int span = front->strip_start[strip + 1] - first; span > 1; span -= span / 2)
+    for (int span = front->strip_start[strip + 1] - first; span > SHORT_SEARCH; span -= span / 2)
         at += at[span / 2] <= point[0] ? span / 2 : 0;
+    int passed = 0;
+    for (int i = 1; i < SHORT_SEARCH; i++)
+        passed += at[i] <= point[0];
+    at += passed;
     return (at[0] <= point[0]) & (at[front->stride] <= point[1]);
+}
+
+double mx_front_lead(const mx_front *front, int count, const double *inverse_unit, const double *f)
+{
+    if (front->n_obj > 2)
+        return mx_lead(front->points, front->order, count, front->n_obj, inverse_unit, f);
+    /* Along the indexed members one objective's lead rises and the other's falls. The larger of
+     * the two is least where they cross. */
+    const double *x = front->columns, *y = x + front->stride;
+    int at = 0, sorted = front->n_indexed;
+    for (int span = sorted; span > 1; span -= span / 2) {
+        int next = at + span / 2;
+        at = (x[next] - f[0]) * inverse_unit[0] <= (y[next] - f[1]) * inverse_unit[1] ? next : at;
+    }
+    int around = sorted - at < 2 ? sorted - at : 2;
+    return mx_min(mx_lead(front->points, front->order + at, around, 2, inverse_unit, f),
+                  mx_lead(front->points, front->order + sorted, count - sorted, 2, inverse_unit, f));
 }
 
 /* Sorts by dealing into as many buckets as there are items, most of which then hold one or none. */

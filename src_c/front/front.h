@@ -22,7 +22,7 @@ typedef struct {
 
     /* Two objectives: the first is cut into strips, each with the best second objective of the
      * members in earlier strips, and their number. */
-    double strip_origin, strips_per_unit, strip_bar[MX_STRIPS];
+    double strip_origin, strips_per_unit, last_strip, strip_bar[MX_STRIPS];
     int strip_start[MX_STRIPS + 1];
 
     mx_item *items;
@@ -53,7 +53,7 @@ int mx_front_covers(mx_front *, const double *point);
 
 MX_INLINE int mx_strip(const mx_front *front, double x)
 {
-    return (int)mx_clip((x - front->strip_origin) * front->strips_per_unit, 0.0, MX_STRIPS - 1.0);
+    return (int)mx_clip((x - front->strip_origin) * front->strips_per_unit, 0.0, front->last_strip);
 }
 
 /* Two objectives: a quick look that settles most cases. True only where mx_front_covers is. */
@@ -76,6 +76,9 @@ MX_INLINE double mx_lead(const double *points, const int *rows, int count, int n
     }
     return least;
 }
+
+/* mx_lead over the first `count` rows of the order, which start with the indexed members. */
+double mx_front_lead(const mx_front *, int count, const double *inverse_unit, const double *f);
 
 /* Moves the members whose state is MX_DROPPED behind the others; returns how many stay. */
 enum { MX_KEPT, MX_DROPPED, MX_PINNED };

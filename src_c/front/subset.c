@@ -25,18 +25,15 @@ static void thin_to(mx_front *front, int count, int size)
 static void choose_by_area(mx_front *front, int count, int size)
 {
     int *chosen = front->cover;
+    memcpy(front->scaled, front->order, sizeof(int) * (size_t)count); /* thinning unsorts them */
     thin_to(front, count, size);
     memset(front->state, MX_DROPPED, (size_t)front->capacity);
     for (int i = 0; i < size; i++)
         front->state[front->order[i]] = MX_KEPT;
-    for (int i = 0; i < count; i++)
-        front->items[i] = (mx_item){mx_member(front, i)[0], front->order[i]};
-    mx_order(front->items, count, 0, count);
-    for (int i = 0, found = 0; i < count; i++) {
-        front->order[i] = front->items[i].index;
+    memcpy(front->order, front->scaled, sizeof(int) * (size_t)count);
+    for (int i = 0, found = 0; i < count; i++)
         if (front->state[front->order[i]] == MX_KEPT)
             chosen[found++] = i;
-    }
     for (int round = 0, moved = 1; moved && round < 200; round++) {
         moved = 0;
         for (int i = 1; i < size - 1; i++) {

@@ -222,34 +222,44 @@ static int argmin(const double *values, int count)
     return 0;
 }
 
+MX_INLINE vec differed(const double *const *rows, const vec *factors, int terms, const double *low,
+                       const double *high, ptrdiff_t at)
+{
+    vec x = vec_load(rows[0] + at);
+    for (int t = 0; t < terms; t++) {
+        vec step = vec_sub(vec_load(rows[2 * t + 1] + at), vec_load(rows[2 * t + 2] + at));
+        x = vec_add(x, vec_mul(factors[t], step));
+    }
+    return vec_min(vec_max(x, vec_load(low + at)), vec_load(high + at));
+}
+
 MX_INLINE void add_differences(double *child, const double *const *source, const double *factors,
                                int terms, const double *low, const double *high, int width)
 {
     const double *rows[7];
     vec factor[3];
+    ptrdiff_t at = width & MX_LANES; /* an odd vector goes first, and the rest go in pairs */
     for (int i = 0; i <= 2 * terms; i++)
         rows[i] = source[i];
     splat_all(factors, terms, factor);
-    for (ptrdiff_t at = 0; at < width; at += MX_LANES) {
-        vec x = vec_load(rows[0] + at);
-        for (int t = 0; t < terms; t++) {
-            vec step = vec_sub(vec_load(rows[2 * t + 1] + at), vec_load(rows[2 * t + 2] + at));
-            x = vec_add(x, vec_mul(factor[t], step));
-        }
-        vec_store(child + at, vec_min(vec_max(x, vec_load(low + at)), vec_load(high + at)));
+    if (at)
+        vec_store(child, differed(rows, factor, terms, low, high, 0));
+    for (; at < width; at += 2 * MX_LANES) {
+        vec_store(child + at, differed(rows, factor, terms, low, high, at));
+        vec_store(child + at + MX_LANES, differed(rows, factor, terms, low, high, at + MX_LANES));
     }
 }
 
-static void differences(double *child, const double *const *rows, const double *factors, int terms,
-                        const double *low, const double *high, int width)
-{
-    if (terms == 1)
-        add_differences(child, rows, factors, 1, low, high, width);
-    else if (terms == 2)
-        add_differences(child, rows, factors, 2, low, high, width);
-    else
-        add_differences(child, rows, factors, 3, low, high, width);
-}
+#define DIFFERENCES(terms)                                                                      \
+    static void differences_##terms(double *child, const double *const *rows,                   \
+                                    const double *factors, const double *low,                   \
+                                    const double *high, int width)                              \
+    {                                                                                           \
+        add_differences(child, rows, factors, terms, low, high, width);                         \
+    }
+DIFFERENCES(1)
+DIFFERENCES(2)
+DIFFERENCES(3)
 
 MX_INLINE void mix_columns(double *out, double keep, const double *rows, const double *factors,
                            int count, int width, int vectors)
@@ -275,6 +285,32 @@ static void mix_rows(double *out, double keep, const double *rows, const double 
         mix_columns(out + at, keep, rows + at, factors, count, width, 1);
 }
 
+MX_INLINE vec add_product(vec sum, vec a, vec b) { return vec_add(sum, vec_mul(a, b)); }
+
+/* Two sums, since one would make every addition wait for the last. */
+MX_INLINE double sum_products(const double *first, const double *second, ptrdiff_t count)
+{
+    vec even = vec_splat(0.0), odd = even;
+    ptrdiff_t at = 0;
+    for (; at + MX_LANES < count; at += 2 * MX_LANES) {
+        even = add_product(even, vec_load(first + at), vec_load(second + at));
+        odd = add_product(odd, vec_load(first + at + MX_LANES), vec_load(second + at + MX_LANES));
+    }
+    if (at < count)
+        even = add_product(even, vec_load(first + at), vec_load(second + at));
+    return vec_sum(vec_add(even, odd));
+}
+
+static void project_out(double *rows, int count, const double *probe, double factor,
+                        const double *along, double *shares, int width)
+{
+    for (int i = 0; i < count; i++, rows += width) {
+        vec share = vec_splat(shares[i] = factor * sum_products(probe, rows, width) - shares[i]);
+        for (ptrdiff_t at = 0; at < width; at += MX_LANES)
+            vec_store(rows + at, vec_sub(vec_load(rows + at), vec_mul(share, vec_load(along + at))));
+    }
+}
+
 static unsigned covering(const double *columns, int stride, int n_obj, const double *point)
 {
     vec above[MX_BLOCK / MX_LANES];
@@ -296,8 +332,24 @@ static unsigned covering(const double *columns, int stride, int n_obj, const dou
 #include "kernels/body_problems.h"
 
 const mx_kernels MX_TABLE = {
-    MX_TABLE_NAME, improved_in_range, improved_in_list, score_all, score_own,
-    below,         argmin,            differences,      mix_rows,  covering,
-    cos_turns,     leave_wave,        add_sums,         add_wave_squares,
-    mix_block,     dot,               covariances,      relevance_slopes,
+    .name = MX_TABLE_NAME,
+    .improved_in_range = improved_in_range,
+    .improved_in_list = improved_in_list,
+    .score_all = score_all,
+    .score_own = score_own,
+    .below = below,
+    .argmin = argmin,
+    .differences = {differences_1, differences_2, differences_3},
+    .mix_rows = mix_rows,
+    .project_out = project_out,
+    .covering = covering,
+    .cos_turns = cos_turns,
+    .leave_wave = leave_wave,
+    .add_sums = add_sums,
+    .add_wave_squares = add_wave_squares,
+    .mix_block = mix_block,
+    .dot = dot,
+    .covariances = covariances,
+    .weigh_covariances = weigh_covariances,
+    .relevance_slopes = relevance_slopes,
 };

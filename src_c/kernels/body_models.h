@@ -8,19 +8,14 @@ static void mix_block(double *out, double keep, const double *rows, int stride,
 
 static double dot(const double *first, const double *second, int count)
 {
-    vec sum = vec_splat(0.0);
-    for (int at = 0; at < count; at += MX_LANES)
-        sum = vec_add(sum, vec_mul(vec_load(first + at), vec_load(second + at)));
-    return vec_sum(sum);
+    return sum_products(first, second, count);
 }
 
-MX_INLINE vec add_product(vec sum, vec a, vec b) { return vec_add(sum, vec_mul(a, b)); }
-
 /* exp(-t) for t from 0 to 40, to within 2e-14: a series for expm1(-t / 64), then six doublings.
- * Two vectors at a time, since each step must wait for the last. */
-MX_INLINE void decay(const vec *t, vec *out)
+ * Several vectors at a time, since each step must wait for the last. */
+MX_INLINE void decay(const vec *t, vec *out, int vectors)
 {
-    for (int v = 0; v < 2; v++) {
+    for (int v = 0; v < vectors; v++) {
         vec x = vec_mul(t[v], vec_splat(-1.0 / 64)), xx = vec_mul(x, x);
         vec low = add_product(vec_splat(1.0 / 2), x, vec_splat(1.0 / 6));
         vec middle = add_product(vec_splat(1.0 / 24), x, vec_splat(1.0 / 120));
@@ -29,9 +24,9 @@ MX_INLINE void decay(const vec *t, vec *out)
         out[v] = add_product(x, xx, add_product(low, xx, add_product(middle, xx, high)));
     }
     for (int doubling = 0; doubling < 6; doubling++)
-        for (int v = 0; v < 2; v++)
+        for (int v = 0; v < vectors; v++)
             out[v] = vec_mul(out[v], vec_add(out[v], vec_splat(2.0)));
-    for (int v = 0; v < 2; v++)
+    for (int v = 0; v < vectors; v++)
         out[v] = vec_add(out[v], vec_splat(1.0));
 }
 
@@ -103,7 +98,7 @@ MX_INLINE void add_materns(const mx_covariance *law, int at, double *out, double
                            const vec *t)
 {
     vec one = vec_splat(1.0), fall[2];
-    decay(t, fall);
+    decay(t, fall, 2);
     for (int v = 0; v < 2; v++, at += MX_LANES) {
         double *own = terms ? terms + at : NULL;
         vec rise = add_product(one, t[v], add_product(one, t[v], vec_splat(1.0 / 3)));
@@ -142,6 +137,64 @@ static void covariances(const mx_covariance *law, const double *point, int first
         covariances_by_chunk(law, point, first, last, out, terms);
     else
         covariances_by_chunk(law, point, first, last, out, NULL);
+}
+
+enum { BLOCK_VECTORS = MX_BLOCK / MX_LANES };
+
+/* Adds a block's polynomial terms to `total`, and leaves the t that its Matern terms need. */
+MX_INLINE vec weigh_polynomials(const mx_covariance *law, const double *point, const double *scaled,
+                                const double *lengths, const double *weights, int at, vec *t,
+                                vec total)
+{
+    vec linear[BLOCK_VECTORS], apart[BLOCK_VECTORS];
+    const double *column = law->columns + at;
+    int j = 0;
+    for (int v = 0; v < BLOCK_VECTORS; v++)
+        linear[v] = apart[v] = vec_splat(0.0);
+    for (; j < law->n_numbers; j++, column += law->stride)
+        for (int v = 0; v < BLOCK_VECTORS; v++)
+            linear[v] = add_product(linear[v], vec_splat(scaled[j]), vec_load(column + v * MX_LANES));
+    for (; j < law->n_dim; j++, column += law->stride)
+        for (int v = 0; v < BLOCK_VECTORS; v++)
+            apart[v] = add_product(
+                apart[v], vec_splat(law->relevances[j]),
+                squared_distance(vec_splat(point[j]), vec_load(column + v * MX_LANES), 0));
+    for (int v = 0; v < BLOCK_VECTORS; v++, at += MX_LANES) {
+        vec squared = vec_add(vec_add(vec_splat(scaled[j]), vec_load(lengths + at)), apart[v]);
+        squared = vec_max(vec_sub(squared, vec_add(linear[v], linear[v])), vec_splat(0.0));
+        t[v] = vec_min(vec_sqrt(vec_mul(squared, vec_splat(5.0))), vec_splat(40.0));
+        vec term = add_product(vec_splat(law->variances[MX_LINEAR]), linear[v],
+                               vec_splat(law->variances[MX_PRODUCTS]));
+        term = vec_sub(vec_mul(term, linear[v]),
+                       vec_mul(apart[v], vec_splat(law->variances[MX_EFFECTS])));
+        total = add_product(total, term, vec_load(weights + at));
+    }
+    return total;
+}
+
+static double weigh_covariances(const mx_covariance *given, const double *point,
+                                const double *scaled, const double *lengths, const double *weights,
+                                int count)
+{
+    const mx_covariance law = *given;
+    const double smooth = law.variances[MX_SMOOTH], both = smooth + law.variances[MX_ROUGH];
+    vec t[CHUNK / MX_LANES], fall[BLOCK_VECTORS], total = vec_splat(0.0);
+    for (int first = 0; first < count; first += CHUNK) {
+        int end = first + CHUNK < count ? first + CHUNK : count;
+        for (int at = first; at < end; at += MX_BLOCK)
+            total = weigh_polynomials(&law, point, scaled, lengths, weights, at,
+                                      t + (at - first) / MX_LANES, total);
+        for (int at = first; at < end; at += MX_BLOCK) {
+            const vec *own = t + (at - first) / MX_LANES;
+            decay(own, fall, BLOCK_VECTORS);
+            for (int v = 0; v < BLOCK_VECTORS; v++) {
+                vec rise = add_product(vec_splat(smooth), own[v], vec_splat(smooth / 3));
+                rise = vec_mul(add_product(vec_splat(both), own[v], rise), fall[v]);
+                total = add_product(total, rise, vec_load(weights + at + v * MX_LANES));
+            }
+        }
+    }
+    return vec_sum(total);
 }
 
 MX_INLINE void slopes_of_coordinate(const mx_covariance *law, int j, double own, int count,

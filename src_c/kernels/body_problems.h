@@ -1,4 +1,4 @@
-/* The kernels that the test problems use; part of kernels_body.h. */
+/* The kernels that the test problems use; part of body.h. */
 
 MX_INLINE vec linear(double constant, double slope, vec x)
 {
@@ -52,21 +52,34 @@ static void leave_wave(double *out, const double *x, const double *phases, doubl
         vec_store(out + at, vec_sub(vec_load(x + at), wave_at(&w, at)));
 }
 
+MX_INLINE void add_terms(vec *sums, int n_rows, const double *terms, const wave *less, int square,
+                         const double *weights, ptrdiff_t width, ptrdiff_t at)
+{
+    vec term = vec_load(terms + at);
+    if (less)
+        term = vec_sub(term, wave_at(less, at));
+    if (square)
+        term = vec_mul(term, term);
+    for (int k = 0; k < n_rows; k++)
+        sums[k] = vec_add(sums[k], vec_mul(term, vec_load(weights + k * width + at)));
+}
+
 MX_INLINE void add_sums_of(double *f, int n_obj, const double *terms, const wave *less, int square,
                            const double *weights, ptrdiff_t width)
 {
     vec sums[3] = {vec_splat(0.0), vec_splat(0.0), vec_splat(0.0)};
-    for (ptrdiff_t at = 0; at < width; at += MX_LANES) {
-        vec term = vec_load(terms + at);
-        if (less)
-            term = vec_sub(term, wave_at(less, at));
-        if (square)
-            term = vec_mul(term, term);
-        for (int k = 0; k < n_obj; k++)
-            sums[k] = vec_add(sums[k], vec_mul(term, vec_load(weights + k * width + at)));
+    int n_rows = n_obj == 2 ? 1 : 3;
+    ptrdiff_t at = width & MX_LANES;
+    if (at)
+        add_terms(sums, n_rows, terms, less, square, weights, width, 0);
+    for (; at < width; at += 2 * MX_LANES) {
+        add_terms(sums, n_rows, terms, less, square, weights, width, at);
+        add_terms(sums, n_rows, terms, less, square, weights, width, at + MX_LANES);
     }
+    double lanes[MX_LANES];
+    vec_store(lanes, sums[0]);
     for (int k = 0; k < n_obj; k++)
-        f[k] += vec_sum(sums[k]);
+        f[k] += n_obj == 2 ? lanes[k] + lanes[k + 2] : vec_sum(sums[k]);
 }
 
 static void add_sums(double *f, int n_obj, const double *terms, int square, const double *weights,

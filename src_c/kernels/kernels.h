@@ -75,12 +75,16 @@ typedef struct {
     int (*below)(const double *values, int count, double bound, int *index);
     /* The first position of the smallest value. */
     int (*argmin)(const double *values, int count);
-    /* child = clip(rows[0] + sum over t of factors[t] * (rows[2t + 1] - rows[2t + 2])) */
-    void (*differences)(double *child, const double *const *rows, const double *factors,
-                        int terms, const double *low, const double *high, int width);
+    /* child = clip(rows[0] + sum over t of factors[t] * (rows[2t + 1] - rows[2t + 2])), for
+     * one, two and three terms. `width` is a multiple of MX_LANES. */
+    void (*differences[3])(double *child, const double *const *rows, const double *factors,
+                           const double *low, const double *high, int width);
     /* out = keep * out + sum over i of factors[i] * row i; `width` is also the row stride. */
     void (*mix_rows)(double *out, double keep, const double *rows, const double *factors,
                      int count, int width);
+    /* For each row: its share becomes factor * (probe . row) - share; then row -= share * along. */
+    void (*project_out)(double *rows, int count, const double *probe, double factor,
+                        const double *along, double *shares, int width);
     /* A bit for each of MX_BLOCK points, stored by objective, that is nowhere above `point`. */
     unsigned (*covering)(const double *columns, int stride, int n_obj, const double *point);
 
@@ -91,7 +95,7 @@ typedef struct {
     void (*leave_wave)(double *out, const double *x, const double *phases, double amplitude,
                        double turns, int width);
     /* f[k] += the sum of the terms, squared first if asked, each times its weight in row k.
-     * There are two or three objectives. */
+     * There are three objectives; or two, which own the terms by turns and share one row. */
     void (*add_sums)(double *f, int n_obj, const double *terms, int square, const double *weights,
                      int width);
     /* leave_wave, then add_sums of the squares */
@@ -106,6 +110,11 @@ typedef struct {
     /* Of `point` with each from `first` to `last`, without the nugget. `terms` may be NULL. */
     void (*covariances)(const mx_covariance *, const double *point, int first, int last,
                         double *out, double *terms);
+    /* Those times `weights`, summed; but without the constant, the squares, the bowl and the sum of
+     * the categories' u, which a caller can sum once for all points. `scaled` has u a for each
+     * number, and sum u a^2 at n_dim; `lengths` has each point's sum u b^2. */
+    double (*weigh_covariances)(const mx_covariance *, const double *point, const double *scaled,
+                                const double *lengths, const double *weights, int count);
     /* For each coordinate, the covariances' slopes in log u, times each of two `rows`. */
     void (*relevance_slopes)(const mx_covariance *, const double *point, int count,
                              const double *terms, const double *const *rows, double *out);

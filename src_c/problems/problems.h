@@ -22,7 +22,7 @@ typedef struct {
     const double *phases;       /* a row of sin(j pi / n), then one of cos(j pi / n) */
     const double *half_sine;    /* sin(j pi / 2n) */
     const double *inverse_root; /* 1 / sqrt(j) */
-    const double *means;        /* UF: a row for each objective; 2 / count at its variables */
+    const double *means;        /* UF: 2 / count at each objective's variables, for add_sums */
     double *scratch, *copy;
 } mx_problem;
 

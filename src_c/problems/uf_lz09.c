@@ -71,7 +71,7 @@ static void add_cosine_products(const mx_problem *p, const double *y, int n, dou
     }
 }
 
-static void uf_three_objectives(const mx_problem *p, int number, const double *x, double *f)
+MX_OUTLINE void uf_three_objectives(const mx_problem *p, int number, const double *x, double *f)
 {
     if (number == 9) {
         double bulge = mx_max(0.0, 1.1 * (1.0 - 4.0 * (2.0 * x[0] - 1.0) * (2.0 * x[0] - 1.0)));
@@ -87,10 +87,10 @@ static void uf_three_objectives(const mx_problem *p, int number, const double *x
         add_wave_squares(p, x, 2.0 * x[1], x[0], 3, f);
 }
 
-static void uf_two_objectives(const mx_problem *p, int number, const double *x, int n, double *f)
+/* UF2 to UF7 start from UF1's front, which is in f. */
+MX_OUTLINE void uf_variant(const mx_problem *p, int number, const double *x, int n, double *f)
 {
     double t = x[0], lift, *y;
-    f[0] = t, f[1] = 1.0 - sqrt(t);
     switch (number) {
     case 2:
         leave_helix(p, y = mx_working_copy(p, x), n, 1);
@@ -117,20 +117,21 @@ static void uf_two_objectives(const mx_problem *p, int number, const double *x, 
         f[0] = t + lift, f[1] = 1.0 - t + lift;
         add_cosine_products(p, leave_wave(p, x, 1.0, 3.0 * t), n, f);
         break;
-    case 7:
-        f[0] = pow(t, 0.2), f[1] = 1.0 - f[0];
-        /* fall through */
     default:
+        f[0] = pow(t, 0.2), f[1] = 1.0 - f[0];
         add_wave_squares(p, x, 1.0, 3.0 * t, 2, f);
     }
 }
 
 MX_INLINE int uf(const mx_problem *p, int number, const double *x, int n, double *f)
 {
-    if (number >= 8)
-        uf_three_objectives(p, number, x, f);
+    f[0] = x[0], f[1] = 1.0 - sqrt(x[0]);
+    if (number == 1)
+        add_wave_squares(p, x, 1.0, 3.0 * x[0], 2, f);
+    else if (number < 8)
+        uf_variant(p, number, x, n, f);
     else
-        uf_two_objectives(p, number, x, n, f);
+        uf_three_objectives(p, number, x, f);
     return 0;
 }
 

@@ -12,12 +12,10 @@ static double sum_from(const double *x, int first, int end)
     return even + odd + (first < end ? x[first] : 0.0);
 }
 
-/* sin(pi x / 2). On [0, 1] Taylor's series is as exact as the library, and several times as quick. */
-MX_INLINE double quarter_sine(double x)
+/* For angles up to pi / 2, Taylor's series is as exact as the library, and several times as quick. */
+MX_INLINE double short_sine(double a)
 {
-    double a = 0.5 * MX_PI * x, a2 = a * a, a4 = a2 * a2, a8 = a4 * a4;
-    if (!(a2 <= 2.5))
-        return sin(a);
+    double a2 = a * a, a4 = a2 * a2, a8 = a4 * a4;
     double low = (-1.0 / 6 + a2 * (1.0 / 120)) + a4 * (-1.0 / 5040 + a2 * (1.0 / 362880));
     double middle = (-1.0 / 39916800 + a2 * (1.0 / 6227020800.0)) +
                     a4 * (-1.0 / 1307674368000.0 + a2 * (1.0 / 355687428096000.0));
@@ -27,10 +25,15 @@ MX_INLINE double quarter_sine(double x)
 
 void mx_sphere(const double *angles, int n_obj, double *f)
 {
-    double radius = 1.0;
+    double radius = 1.0, sines[2 * MX_MAX_OBJECTIVES];
+    for (int i = 0; i < n_obj - 1; i++) { /* apart from the rest, so that it is vectorised */
+        sines[i] = short_sine(0.5 * MX_PI * angles[i]);
+        sines[MX_MAX_OBJECTIVES + i] = short_sine(0.5 * MX_PI * (1.0 - angles[i]));
+    }
     for (int i = 0; i < n_obj - 1; i++) {
-        f[n_obj - 1 - i] = radius * quarter_sine(angles[i]);
-        radius *= quarter_sine(1.0 - angles[i]);
+        int is_short = angles[i] >= 0.0 && angles[i] <= 1.0;
+        f[n_obj - 1 - i] = radius * (is_short ? sines[i] : sin(0.5 * MX_PI * angles[i]));
+        radius *= is_short ? sines[MX_MAX_OBJECTIVES + i] : cos(0.5 * MX_PI * angles[i]);
     }
     f[0] = radius;
 }

@@ -55,6 +55,11 @@ def test_the_same_call_goes_on(expected, name):
         assert not {x.tobytes() for x in fun.calls} & {x.tobytes() for x in before.archive.X}
 
 
+def test_its_random_numbers_go_on_from_the_saved_state():
+    first, second = (Optimizer.load("optimizer.moeadx")._search.store.arrays["rng"] for _ in "12")
+    assert first == second
+
+
 def test_pending_designs_can_be_told(expected):
     optimizer = Optimizer.load("optimizer.moeadx")
     batch = optimizer.pending()

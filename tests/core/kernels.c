@@ -101,8 +101,8 @@ static void check_rows(const mx_kernels *kernels, int terms)
     const double *rows[ROWS], low[WIDTH] = {0};
     for (int i = 0; i < ROWS; i++)
         rows[i] = table[i];
-    kernels->differences(out, rows, point, terms, low, bar, WIDTH);
-    for (int j = 0; j < WIDTH; j++) {
+    kernels->differences[terms - 1](out, rows, point, low, bar, WIDTH - terms * MX_LANES);
+    for (int j = 0; j < WIDTH - terms * MX_LANES; j++) {
         double x = table[0][j];
         for (int t = 0; t < terms; t++)
             x += point[t] * (table[2 * t + 1][j] - table[2 * t + 2][j]);
@@ -115,6 +115,18 @@ static void check_rows(const mx_kernels *kernels, int terms)
         for (int t = 0; t < terms; t++)
             x += point[t] * table[t][j];
         expect("mix_rows", out[j], x);
+    }
+    double left[3][WIDTH], shares[3];
+    memcpy(left, table, sizeof left);
+    memcpy(shares, point, sizeof shares);
+    kernels->project_out(left[0], terms, bar, 0.1, table[3], shares, WIDTH);
+    for (int t = 0; t < terms; t++) {
+        double share = -point[t];
+        for (int j = 0; j < WIDTH; j++)
+            share += 0.1 * bar[j] * table[t][j];
+        expect("project_out", shares[t], share);
+        for (int j = 0; j < WIDTH; j++)
+            expect("project_out", left[t][j], table[t][j] - share * table[3][j]);
     }
 }
 
@@ -133,7 +145,7 @@ static void check_waves(const mx_kernels *kernels, int n_obj)
     for (int k = 0; k < n_obj; k++) {
         double sum = 0.0;
         for (int j = 0; j < WIDTH; j++)
-            sum += table[2 + k][j] * out[j] * out[j];
+            sum += (n_obj == 2 ? table[2][j] * (j % 2 == k) : table[2 + k][j]) * out[j] * out[j];
         expect("add_sums", apart[k], sum);
         expect("add_wave_squares", fused[k], sum);
     }
@@ -185,6 +197,25 @@ static void check_models(const mx_kernels *kernels, int n_dim, int n_numbers)
     }
     expect("dot", kernels->dot(out, bar, STRIDE), sum);
 
+    double scaled[ROWS] = {0}, lengths[STRIDE] = {0};
+    for (int i = 0; i < STRIDE; i++) {
+        double rest = MX_CONSTANT_VARIANCE;
+        rest += variances[MX_BOWL] * point[n_dim] * columns[n_dim * STRIDE + i];
+        for (int j = 0; j < n_dim; j++) {
+            double u = relevances[j], square = pow(columns[j * STRIDE + i], 2) * (j < n_numbers);
+            lengths[i] += u * square;
+            rest += u * variances[MX_SQUARES] * square * pow(point[j], 2);
+            rest += u * variances[MX_EFFECTS] * (j >= n_numbers);
+        }
+        sum -= rest * bar[i];
+    }
+    for (int j = 0; j < n_numbers; j++) {
+        scaled[j] = relevances[j] * point[j];
+        scaled[n_dim] += scaled[j] * point[j];
+    }
+    expect("weigh_covariances", /* distances from products lose digits */
+           1e-4 * kernels->weigh_covariances(&law, point, scaled, lengths, bar, STRIDE), 1e-4 * sum);
+
     kernels->relevance_slopes(&law, point, STRIDE, terms, rows, slopes);
     for (int j = 0; j < 2 * n_dim; j++) {
         double own = relevances[j / 2], slope = 0.0, step = 1e-5;
@@ -198,9 +229,19 @@ static void check_models(const mx_kernels *kernels, int n_dim, int n_numbers)
     }
 }
 
+/* The first outputs of wyrand from 0, worked out with whole numbers of any size. */
+static void check_random_numbers(void)
+{
+    const uint64_t wanted[] = {0x9A45CD888D59F0D6u, 0x01445B6A189663F5u};
+    mx_rng fresh = {0};
+    for (int i = 0; i < 2; i++)
+        expect("mx_bits", mx_bits(&fresh) == wanted[i], 1);
+}
+
 int main(void)
 {
     const mx_kernels *kernels;
+    check_random_numbers();
     for (int position = 0; (kernels = mx_target(position)); position++) {
         memset(&rng, 0x5A, sizeof rng);
         digest = 0;

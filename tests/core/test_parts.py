@@ -16,7 +16,7 @@ from moeadx._core.engine import SCALARIZATIONS, Store, Subproblems, Window
 
 
 def new_store(seed=0):
-    return Store(np.random.default_rng(seed).integers(1, 2**63, 4, dtype=np.uint64))
+    return Store(np.random.default_rng(seed).integers(2**63))
 
 
 def entries(count, success=0.3):

@@ -162,6 +162,11 @@ def test_newton_takes_the_shortest_step_and_then_broydens(seed):
     batch = run.until("newton/step")
     site, first = run.arrays["newton.sites.x"][0], batch.X[0]
     step = local.newton_step(residuals(site), jacobian(site))
+    if (abs(site + step * ranges) > ranges / 2).any():  # the reference knows no bounds
+        assert (abs(first) == ranges / 2).any()
+        change = jacobian(site) @ ((first - site) / ranges)
+        np.testing.assert_allclose(change, -residuals(site), atol=2e-3)
+        return
     np.testing.assert_allclose(first, site + step * ranges, atol=2e-3)
     run.tell(batch)
     updated = local.broyden(jacobian(site), step, residuals(first) - residuals(site))
@@ -200,9 +205,9 @@ def fills(move, monkeypatch, **constants):
 
 
 def chances_of_being_parent(tournament):
-    """A member and one of its neighbours are drawn, so many times; the widest such gap wins."""
+    """So many gaps are drawn, and the member on either side of the widest is the parent."""
     pairs = [(i, j) for i in range(8) for j in (i - 1, i + 1) if 0 <= j < 8]
-    draws = np.array([1 / 8 if i in (0, 7) else 1 / 16 for i, _ in pairs])
+    draws = np.full(len(pairs), 1 / len(pairs))
     gaps = np.array([round(abs(PLACES[i] - PLACES[j]), 9) for i, j in pairs])
     below, level = ((compare(gaps, gaps[:, None]) @ draws) for compare in (np.less, np.equal))
     wins = ((below + level) ** tournament - below**tournament) * draws / level

@@ -15,7 +15,7 @@ from moeadx._core.engine import Store, Subproblems
 @pytest.mark.parametrize("size, n_obj", [(100, 2), (1500, 2), (200, 3), (130, 6)])
 def test_sieves_find_the_incumbent_that_gains_most(size, n_obj):
     rng, weights = np.random.default_rng(0), simplex.uniform(size, n_obj)
-    store = Store(np.arange(1, 5, dtype=np.uint64))
+    store = Store(0)
     subproblems = Subproblems(store, weights, 4, 0, "tchebycheff-divide", 1e-6)
     F = 10 ** rng.uniform(-1, 1, (size, n_obj))
     drivers().populate(subproblems, F)
@@ -30,6 +30,14 @@ def test_sieves_find_the_incumbent_that_gains_most(size, n_obj):
         drivers().offer(part, f[None], np.zeros((1, 1), int))
     np.testing.assert_array_equal(subproblems.rows.F, F)
     assert replaced > 100
+
+
+@pytest.mark.parametrize("n_obj", [2, 3])
+def test_the_archive_finds_a_newcomers_lead_over_all_before_it(n_obj):
+    rng, units = np.random.default_rng(0), np.arange(1.0, n_obj + 1)
+    F = rng.dirichlet(np.ones(n_obj), 900) + 0.01 * rng.random((900, n_obj))
+    found = drivers().leads_on_arrival(engine.Archive(Store(0), 1000, 4, n_obj, 0, False), F, units)
+    assert found[1:] == [((F[:i] - F[i]) * units).max(axis=1).min() for i in range(1, len(F))]
 
 
 def started(algorithm, size):

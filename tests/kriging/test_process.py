@@ -56,6 +56,12 @@ def test_all_terms_and_categories_follow_the_reference(target):
     np.testing.assert_allclose(ours, [means, covariances.diagonal()], atol=1e-8)
 
 
+def test_means_alone_follow_the_reference(target):
+    places = np.vstack([ELSEWHERE, POINTS])
+    means, _ = PLAIN.posterior(VALUES, places)
+    np.testing.assert_allclose(conditioned().means(places), means, atol=1e-6)
+
+
 def test_leave_one_out_errors_are_those_of_leaving_each_out():
     errors, variances = conditioned().left_out(VALUES[None])
     for i in range(len(POINTS)):

@@ -1,16 +1,19 @@
 """Findings and importance, on problems whose answer is known."""
 
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from helpers import solve
+from helpers import BOUNDS, solve, two_bowls
 from scipy.optimize import LinearConstraint
 
 import moeadx
 from bench.findings import CASES, mistakes
 from moeadx import Choice, Permutation, Real, Shares
 from moeadx._results.findings.progress import volumes
+from moeadx._run import monitor
+from moeadx._search.surrogates import planner
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -23,6 +26,30 @@ def test_each_is_right_and_none_is_made_up(name):
 def findings(fun, bounds, **options):
     result = moeadx.minimize(fun, bounds, **{"max_evals": 80, "rng": 0, **options})
     return " ".join(str(result).split())
+
+
+@pytest.mark.parametrize("seconds_in_fun, is_said", [(0.001, True), (1.0, False)])
+def test_models_that_take_far_longer_than_fun(monkeypatch, seconds_in_fun, is_said):
+    now = [0.0]
+
+    def after(seconds):
+        now[0] += seconds
+        return now[0]
+
+    monkeypatch.setattr(planner, "time", SimpleNamespace(perf_counter=lambda: after(0.001)))
+    monkeypatch.setattr(monitor, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    plan = planner.Planner._plan
+    monkeypatch.setattr(planner.Planner, "_plan", lambda self: (after(0.1), plan(self)))
+    said = findings(lambda x: (after(seconds_in_fun), two_bowls(x))[1], BOUNDS, max_evals=20)
+    assert ("algorithm=moeadx.algorithms.auto(surrogate=None)" in said) == is_said
+
+
+def test_a_limit_that_no_design_comes_near_does_not_bind():
+    def fun(x):
+        return (x[0], x[1] ** 2 + x[2]), [-x[2]]
+
+    bounds, whole = [(0, 1), (-5, 5), (1, 10)], [False, False, True]
+    assert "bind" not in findings(fun, bounds, integrality=whole, n_ineq=1, max_evals=40)
 
 
 def test_a_limit_that_cuts_off_an_end():

@@ -3,7 +3,8 @@ import pytest
 from helpers import bowls_igd, solve, two_bowls
 
 import moeadx
-from moeadx._common import front, scales
+from moeadx._common import front
+from moeadx._core.engine import only_rounding
 
 ROUNDED = {
     "one": lambda x: np.sin(x[0]) ** 2 + np.cos(x[0]) ** 2,
@@ -25,7 +26,7 @@ def test_an_objective_that_varies_by_rounding_has_no_say(kind):
 def test_small_and_offset_objectives_are_not_taken_for_rounding():
     u = np.random.default_rng(0).random(50)
     F = np.column_stack([1e-20 * u, 1e9 + u, u > 0.5, 1e-12 * np.round(9 * u), 1e308 * (2 * u - 1)])
-    assert not scales.only_rounding(F).any()
+    assert not only_rounding(F).any()
 
 
 def test_strays_are_left_out_of_the_front_but_not_the_archive():

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 import threadpoolctl
 from helpers import BOUNDS, WITHOUT_MODELS, assert_same, recording, two_bowls, two_bowls_rows
-from scipy.linalg import lapack
 from scipy.spatial.distance import pdist
 
 import moeadx
@@ -53,9 +52,23 @@ def test_who_gets_models(tmp_path):
     assert has_models(stopped(bounds=BOUNDS, log=tmp_path / "log.csv"))
     assert has_models(stopped(built_in, algorithm="frugal"))
     assert not has_models(stopped(bounds=BOUNDS))
-    assert not has_models(stopped(bounds=BOUNDS, max_evals=50_000))
+    assert not has_models(stopped(bounds=BOUNDS, max_evals=10_000))
     assert not has_models(stopped(built_in, max_evals=100))
     assert not has_models(stopped(bounds=BOUNDS, max_evals=100, algorithm=WITHOUT_MODELS))
+
+
+def test_a_long_run_has_models_only_at_its_end():
+    history = run(max_evals=9000).history
+    is_model = [name.startswith("model/") for name in history.operators]
+    made = history.usage[:, is_model].sum(axis=1)
+    assert not made[history.nfev <= 8570].any() and 50 < made.sum() <= 430
+
+
+@pytest.mark.parametrize("kept", [False, True])
+def test_a_log_keeps_them_from_the_start_of_a_long_run(tmp_path, kept):
+    log = tmp_path / "log.csv" if kept else None
+    result = run(max_evals=9000, log=log, callback=lambda result: result.nfev > 100)
+    assert (from_models(result) > 0) == kept
 
 
 def test_they_stand_down_where_they_cannot_pay():
@@ -201,8 +214,8 @@ def test_blas_has_one_thread_for_the_search_and_all_for_fun(monkeypatch):
         outside.update(blas_threads() if len(inside) > len(outside) else ())
         return two_bowls(x)
 
-    inside, outside, original = set(), set(), lapack.dsyev
-    monkeypatch.setattr(lapack, "dsyev", watched)
+    inside, outside, original = set(), set(), np.linalg.eigh
+    monkeypatch.setattr(np.linalg, "eigh", watched)
     threads._libraries.cache_clear()  # other tests may have loaded more of them
     with threadpoolctl.threadpool_limits(2, "blas"):
         if not (before := blas_threads()):

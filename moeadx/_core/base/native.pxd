@@ -25,6 +25,7 @@ cdef extern from "rng.h" nogil:
         pass
     uint64_t mx_bits(mx_rng* rng)
     uint64_t mx_rotate(uint64_t x, int by)
+    uint64_t mx_folded_product(uint64_t a, uint64_t b)
     double mx_uniform(mx_rng* rng)
     int mx_scale_bits(uint32_t bits, int count)
     int mx_take_index(uint32_t* bits, int count)
@@ -40,7 +41,8 @@ cdef extern from "variation.h" nogil:
         pass
     void mx_root_init(mx_root_table* table, double eta)
     double mx_polynomial(
-        const mx_root_table* table, double x, double low, double high, bint bounded, double u
+        const mx_root_table* table, double x, double low, double high, double inverse_span,
+        bint bounded, double u,
     )
     double mx_sbx_spread(const mx_root_table* table, double u)
 
@@ -91,14 +93,20 @@ cdef extern from "kernels/kernels.h" nogil:
         ) noexcept nogil
         int (*below)(const double*, int, double, int*) noexcept nogil
         int (*argmin)(const double*, int) noexcept nogil
-        void (*differences)(
-            double*, const double**, const double*, int, const double*, const double*, int
+        void (*differences[3])(
+            double*, const double**, const double*, const double*, const double*, int
+        ) noexcept nogil
+        void (*project_out)(
+            double*, int, const double*, double, const double*, double*, int
         ) noexcept nogil
         void (*mix_rows)(double*, double, const double*, const double*, int, int) noexcept nogil
         void (*mix_block)(double*, double, const double*, int, const double*, int) noexcept nogil
         double (*dot)(const double*, const double*, int) noexcept nogil
         void (*covariances)(
             const mx_covariance*, const double*, int, int, double*, double*
+        ) noexcept nogil
+        double (*weigh_covariances)(
+            const mx_covariance*, const double*, const double*, const double*, const double*, int
         ) noexcept nogil
         void (*relevance_slopes)(
             const mx_covariance*, const double*, int, const double*, const double**, double*

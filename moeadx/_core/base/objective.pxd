@@ -10,12 +10,15 @@ cdef class Objective:
     cdef int evaluate(self, double* x, int64_t id, double* copy, double* out) except -1 nogil
 
 
+@cython.final
 cdef class PythonObjective(Objective):
     cdef Codec codec
     cdef object fun, read, recover
     cdef bint plain
     cdef readonly bint interrupted
     cdef object spare  # the last call's array
+    cdef int spare_flags
 
-    cdef object array_of(self, const double* x)
-    cdef int call(self, const double* x, int64_t id, double* out) except -1
+    cdef inline int fill_spare(self, const double* x) except -1
+    cdef object recovered(self, const double* x)
+    cdef inline int call(self, const double* x, int64_t id, double* out) except -1

@@ -3,9 +3,15 @@
 
 cdef extern from "Python.h":
     Py_ssize_t Py_REFCNT(PyObject* instance)
-    object PyObject_CallFunctionObjArgs(object function, ...)  # builds no tuple
+    PyObject* PyObject_CallFunctionObjArgs(object function, ...)  # builds no tuple
 
-cdef object ndarray = np.ndarray, float64 = np.float64
+cdef extern from "array_head.h":
+    ctypedef struct mx_array_head:
+        char* data
+        int ndim, flags
+        Py_ssize_t* shape
+        Py_ssize_t* strides
+        PyObject* dtype
 
 
 def capsule_addresses(capsule):
@@ -45,13 +51,32 @@ cdef class Objective:
         return values
 
 
-cdef inline bint is_vector(const Py_buffer* view, Py_ssize_t count) noexcept:
-    return view.ndim == 1 and view.shape[0] == count and strcmp(view.format, "d") == 0
+cdef inline mx_array_head* head_of(array) noexcept:
+    return <mx_array_head*><PyObject*>array
+
+
+cdef PyObject* dtype_in_heads() except? NULL:
+    """That of an array of floats. NULL if NumPy's layout has changed: then no array is a vector."""
+    probe = zeros(1)
+    cdef mx_array_head* head = head_of(probe)
+    fits = head.data == start_of(probe) and head.ndim == 1 and <size_t>head.dtype == id(probe.dtype)
+    return head.dtype if fits else NULL
+
+
+cdef PyObject* FLOATS = dtype_in_heads()
+
+
+cdef inline bint is_vector(const mx_array_head* head, Py_ssize_t count) noexcept:
+    return FLOATS != NULL and head.dtype == FLOATS and head.ndim == 1 and head.shape[0] == count
+
+
+cdef int raise_pending() except -1:
+    return -1
 
 
 cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
     """Reads the usual forms, a float array, a sequence of floats or one; false for any other."""
-    cdef Py_buffer view
+    cdef const mx_array_head* head = head_of(values)
     cdef Py_ssize_t k
     cdef bint usual
     if type(values) is tuple or type(values) is list:
@@ -68,15 +93,11 @@ cdef bint read_floats(values, double* out, Py_ssize_t count) except -1:
         if usual:
             out[0] = values
         return usual
-    try:
-        PyObject_GetBuffer(values, &view, PyBUF_RECORDS_RO)
-    except ValueError:  # a dtype that has no buffer form
+    if not is_vector(head, count):
         return False
-    usual = is_vector(&view, count)
-    for k in range(count if usual else 0):
-        memcpy(out + k, <char*>view.buf + k * view.strides[0], sizeof(double))
-    PyBuffer_Release(&view)
-    return usual
+    for k in range(count):
+        memcpy(out + k, head.data + k * head.strides[0], sizeof(double))
+    return True
 
 
 @cython.final
@@ -99,30 +120,33 @@ cdef class PythonObjective(Objective):
             self.interrupted = False
         return 0
 
-    cdef object array_of(self, const double* x):
-        """The last call's array again, if `fun` neither kept it nor changed its form."""
-        cdef Py_buffer view
-        cdef bint fits = False
-        if self.spare is not None and Py_REFCNT(<PyObject*>self.spare) == 1:
-            try:
-                PyObject_GetBuffer(self.spare, &view, PyBUF_RECORDS)
-            except (ValueError, BufferError):
-                pass
-            else:
-                fits = is_vector(&view, self.n_var) and view.strides[0] == sizeof(double)
-                if fits:
-                    memcpy(view.buf, x, self.n_var * sizeof(double))
-                PyBuffer_Release(&view)
-        if not fits:
+    cdef inline int fill_spare(self, const double* x) except -1:
+        """The last call's array serves again, if `fun` neither kept it nor changed its form."""
+        cdef const mx_array_head* head = head_of(self.spare)
+        if (
+            self.spare is not None
+            and Py_REFCNT(<PyObject*>self.spare) == 1
+            and is_vector(head, self.n_var)
+            and head.strides[0] == sizeof(double)
+            and head.flags == self.spare_flags
+        ):
+            memcpy(head.data, x, self.n_var * sizeof(double))
+        else:
             self.spare = self.codec.to_array(x)
-        return self.spare
+            self.spare_flags = head_of(self.spare).flags if FLOATS != NULL else 0
+        return 0
 
-    cdef int call(self, const double* x, int64_t id, double* out) except -1:
+    cdef object recovered(self, const double* x):
         try:
-            array = self.array_of(x)
-            output = PyObject_CallFunctionObjArgs(self.fun, <PyObject*>array, NULL)
+            raise_pending()
         except Exception as error:
-            output = self.recover(error, self.codec.to_array(x))
+            return self.recover(error, self.codec.to_array(x))
+
+    cdef inline int call(self, const double* x, int64_t id, double* out) except -1:
+        self.fill_spare(x)
+        cdef PyObject* found = PyObject_CallFunctionObjArgs(self.fun, <PyObject*>self.spare, NULL)
+        output = self.recovered(x) if found == NULL else <object>found  # a `try` here would cost
+        Py_XDECREF(found)
         if self.plain and self.n_out == self.n_obj:
             if read_floats(output, out, self.n_obj):
                 return 0

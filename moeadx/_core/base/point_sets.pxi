@@ -69,6 +69,27 @@ def farthest(points, int count, first=(), bonus=None, gaps=None):
     return chosen
 
 
+def nearest_gaps(points, neighbors, int count):
+    """Each point's least distance from the `count` that follow it in its row of `neighbors`."""
+    cdef int i, j, k, other, size = len(points), n_dim = points.shape[1], depth = neighbors.shape[1]
+    cdef const double* at = <double*>address(points, float64, points.size)
+    cdef const int* rows = <int*>address(neighbors, int32, neighbors.size)
+    cdef double squares, least
+    if len(neighbors) != size:
+        raise ValueError(f"expected {size} rows of neighbors, got {len(neighbors)}")
+    found = zeros(size)
+    cdef double* out = <double*>start_of(found)
+    for i in range(size):
+        least = INFINITY
+        for j in range(1, min(count + 1, depth)):
+            squares, other = 0.0, min(max(rows[<size_t>i * depth + j], 0), size - 1)
+            for k in range(n_dim):
+                squares += (at[i * n_dim + k] - at[other * n_dim + k]) ** 2
+            least = mx_min(squares, least)
+        out[i] = sqrt(least)
+    return found
+
+
 def tchebycheff(F, factors, ideal, inverse_scales, double augmentation):
     """The value of each row of F, as a column, under each row of `factors`."""
     cdef int i, count = len(F), n_obj = F.shape[1], size = len(factors), stride = padded(size)

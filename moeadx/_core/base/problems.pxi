@@ -27,9 +27,11 @@ def _shared_tables(int n_var, n_obj):
     j = np.arange(1.0, padded(n_var) + 1)
     angle, is_distance = j * np.pi / n_var, (n_obj <= j) & (j <= n_var)
     owned = [is_distance & ((j - 1) % n_obj == k) for k in range(3)]
+    means = [2 * own / max(own.sum(), 1) for own in owned]
+    if n_obj == 2:
+        means[0] += means[1]
     return is_distance * np.array([
-        np.sin(angle), np.cos(angle), np.sin(angle / 2), 1 / np.sqrt(j),
-        *[2 * own / max(own.sum(), 1) for own in owned], j, j,
+        np.sin(angle), np.cos(angle), np.sin(angle / 2), 1 / np.sqrt(j), *means, j, j
     ])
 
 

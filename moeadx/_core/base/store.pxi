@@ -6,6 +6,10 @@ TICKET = np.dtype([
     ("subproblem", "i4"), ("operator", "i4"), ("ring", "i4"), ("scope", "i4"),
 ])
 
+cdef enum:
+    SMALL_BLOCK = 4096  # bytes
+
+cdef object ndarray = np.ndarray, zeros = np.zeros, float64 = np.float64, int32 = np.int32
 cdef const mx_kernels* chosen_kernels = mx_target(0)
 cdef mx_ziggurat ziggurat
 mx_ziggurat_init(&ziggurat)
@@ -31,15 +35,19 @@ cdef const mx_kernels* active_kernels() noexcept:
     return chosen_kernels
 
 
-cdef void* address(array, dtype, Py_ssize_t size) except? NULL:
-    """The data of a contiguous array, which the caller keeps alive."""
+cdef void* start_of(array) except? NULL:
     cdef Py_buffer view
-    if array.dtype != dtype or array.size != size:
-        raise ValueError(f"expected {size} of {dtype}, got {array.size} of {array.dtype}")
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
     cdef void* data = view.buf
     PyBuffer_Release(&view)
     return data
+
+
+cdef void* address(array, dtype, Py_ssize_t size) except? NULL:
+    """The data of a contiguous array, which the caller keeps alive."""
+    if array.dtype != dtype or array.size != size:
+        raise ValueError(f"expected {size} of {dtype}, got {array.size} of {array.dtype}")
+    return start_of(array)
 
 
 cdef class Store:
@@ -55,7 +63,7 @@ cdef class Store:
         self.arrays, self.ranges, self.by_address = {}, {}, {}
         self.kernels = chosen_kernels
         self.normals = &ziggurat
-        self.rng = <mx_rng*>self.allocate("rng", 4, np.uint64, seed)
+        self.rng = <mx_rng*>self.allocate("rng", 1, np.uint64, seed)
 
     def add(self, name, shape, fill=None):
         """Saved floats for a part that is written in Python."""
@@ -67,33 +75,41 @@ cdef class Store:
         return self.view(self.allocate(name, shape, np.int64, fill))
 
     cdef object view(self, const void* data):
-        """The array that starts there, for a part to show to Python."""
-        return self.by_address[<size_t>data]
+        """The array that starts there, for a part to show to Python. Most are never shown."""
+        array = self.by_address[<size_t>data]
+        if type(array) is tuple:
+            array = self.by_address[<size_t>data] = ndarray(*array)
+        return array
 
     cdef void release(self, const void* data):
         del self.by_address[<size_t>data]
 
     cdef void* allocate(self, name, shape, dtype, fill) except NULL:
-        # Aligned, and followed by zeros for the kernels to run into.
-        size = (math.prod(shape) if isinstance(shape, tuple) else shape) * np.dtype(dtype).itemsize
-        raw = np.zeros(size + 8 * (MX_LANES - 1) + 2 * (MX_ALIGNMENT - 8), np.uint8)
-        cdef char* data = <char*>address(raw, np.uint8, raw.size)
+        # Aligned, and followed by zeros for the kernels to run into. All but int32 have 8 bytes.
+        cdef Py_ssize_t size = math.prod(shape) if isinstance(shape, tuple) else shape
+        size = size * (4 if dtype is int32 else 8) + 8 * (MX_LANES - 1) + 2 * (MX_ALIGNMENT - 8)
+        cdef char* data
+        if size < SMALL_BLOCK and MX_ALIGNMENT > 8:  # the sanitizer cannot see into those
+            raw = bytearray(size)
+            data = PyByteArray_AsString(raw)
+        else:  # the system gives zeros without touching their pages
+            raw = zeros(size // 4, int32)
+            data = <char*>start_of(raw)
         cdef size_t skip = (MX_ALIGNMENT - <size_t>data % MX_ALIGNMENT) % MX_ALIGNMENT
-        array = raw[skip:skip + size].view(dtype).reshape(shape)
+        self.by_address[<size_t>(data + skip)] = shape, dtype, raw, skip
         if fill is not None:
-            array[...] = fill
-        self.by_address[<size_t>(data + skip)] = array
+            self.view(data + skip)[...] = fill
         if name is not None:
-            self.arrays[name] = array
+            self.arrays[name] = self.view(data + skip)
         return data + skip
 
     cdef double* doubles(self, name, shape, fill=None) except NULL:
-        return <double*>self.allocate(name, shape, np.float64, fill)
+        return <double*>self.allocate(name, shape, float64, fill)
 
     cdef int* ints(self, name, shape, low, high, fill=None) except NULL:
         if name is not None:
             self.ranges[name] = (low, high)
-        return <int*>self.allocate(name, shape, np.int32, fill)
+        return <int*>self.allocate(name, shape, int32, fill)
 
     cdef int64_t* counters(self, name, shape) except NULL:
         if name is not None:
@@ -103,7 +119,7 @@ cdef class Store:
 
 cdef void** addresses(Store store, tuple objects) except NULL:
     """A table by which to reach them without the GIL. The caller keeps them alive."""
-    cdef void** table = <void**>store.allocate(None, len(objects), np.uintp, None)
+    cdef void** table = <void**>store.allocate(None, len(objects), np.uint64, None)
     cdef int i
     for i in range(len(objects)):
         table[i] = <void*>objects[i]

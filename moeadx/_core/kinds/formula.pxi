@@ -76,7 +76,7 @@ cdef class Formula:
     """`moeadx._model.formulas.graph` makes the code, and explains its operands."""
 
     def __init__(self, code, constants, results, decodings, int n_inputs):
-        cdef Store store = Store(np.ones(4, np.uint64))
+        cdef Store store = Store(0)
         self.store, self.size, self.n_results = store, len(code), len(results)
         self.n_var, self.n_inputs = len(decodings), n_inputs
         self.code = store.ints(None, (self.size, 4), 0, 0, np.reshape(code, (-1, 4)))

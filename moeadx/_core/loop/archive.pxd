@@ -1,6 +1,9 @@
 cdef extern from "front/subset.h" nogil:
     ctypedef struct mx_front:
         int64_t visits
+        double* columns
+        int stride
+        mx_item* items
     bint mx_front_init(
         mx_front* front, const mx_kernels* kernels, int n_obj, int capacity, const double* points,
         int* order,
@@ -12,6 +15,7 @@ cdef extern from "front/subset.h" nogil:
     bint mx_front_plainly_covers(const mx_front* front, double x, double y)
     bint mx_front_covers(mx_front* front, const double* point)
     void mx_front_choose(mx_front* front, int count, int size, const double* bonus)
+    double mx_front_lead(const mx_front*, int, const double*, const double*)
     double mx_lead(const double*, const int*, int, int, const double*, const double*)
     void mx_add_farthest(
         const double*, const int*, int, int, const double*, double, double*, int*, int, int
@@ -42,6 +46,7 @@ cdef class Archive:
     cdef double lead  # the additive epsilon by which it was ahead of the members
     cdef int lead_weight  # the number of newcomers that it stands for; its reader clears it
 
+    cdef double lead_of(self, const double* f) noexcept nogil
     cdef void measure_lead(self, const Design* design) noexcept nogil
     # Whether a settled member is as good in every objective.
     cdef bint covers(self, const double* f) noexcept nogil

@@ -91,10 +91,10 @@ cdef class Archive:
         """A large archive measures only some newcomers, each of which stands for the others."""
         cdef int one_in = 1 + self.count[0] // MEMBERS_PER_LEAD
         if self.admitted[0] % one_in == 0:
-            self.lead_weight = one_in
-            self.lead = mx_lead(
-                self.rows.f, self.order, self.count[0], self.n_obj, self.gauge, design.f
-            )
+            self.lead, self.lead_weight = self.lead_of(design.f), one_in
+
+    cdef double lead_of(self, const double* f) noexcept nogil:
+        return mx_front_lead(&self.front, self.count[0], self.gauge, f)
 
     cdef bint covers(self, const double* f) noexcept nogil:
         return mx_front_covers(&self.front, f)

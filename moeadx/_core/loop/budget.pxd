@@ -28,8 +28,8 @@ cdef class Budget:
     cdef int* owner  # the position of each operator's share, from SAMPLED on
     cdef int64_t* outcomes
 
-    cdef void charge(self, const Ticket* ticket) noexcept nogil
-    cdef double learn(self, const Ticket* ticket, double reward) noexcept nogil
+    cdef inline void charge(self, const Ticket* ticket) noexcept nogil
+    cdef inline double learn(self, const Ticket* ticket, double reward) noexcept nogil
     cdef void reshare(self) noexcept nogil
-    cdef bint has_begun(self, int i) noexcept nogil
+    cdef inline bint has_begun(self, int i) noexcept nogil
     cdef void fit_limits(self, double total) noexcept nogil

@@ -202,23 +202,30 @@ cdef class Engine:
         self.subproblems.rebuild()
         return 0
 
+    cdef int fill(self, Queue queue, int64_t last) except -1 nogil:
+        while queue.tail < min(queue.size, last - self.nfev) and self.propose_one(
+            queue.x + queue.tail * self.codec.width, queue.ticket + queue.tail
+        ):
+            queue.tail += 1
+        return 0
+
     cdef int loop(
         self, Objective objective, Queue queue, int64_t pause, int64_t last, double deadline
     ) except -1 nogil:
         cdef double* x
         cdef Ticket* ticket
         cdef int countdown = objective.clock_stride
-        cdef Py_ssize_t width = self.codec.width
         while self.nfev < pause:
-            if queue.head == queue.tail:
+            x, ticket = queue.x, queue.ticket
+            if queue.head < queue.tail:
+                x, ticket = x + queue.head * self.codec.width, ticket + queue.head
+            else:
                 queue.head = queue.tail = 0
-                while self.propose_one(queue.x + queue.tail * width, queue.ticket + queue.tail):
-                    queue.tail += 1
-                    if queue.tail == queue.size or queue.tail >= last - self.nfev:
-                        break
-                if queue.tail == 0:
+                if not self.propose_one(x, ticket):
                     return False
-            x, ticket = queue.x + queue.head * width, queue.ticket + queue.head
+                queue.tail = 1
+                if queue.size > 1:
+                    self.fill(queue, last)
             objective.evaluate(x, ticket.id, self.scratch, self.judge.given)
             queue.head += 1
             if self.n_obj == 2:

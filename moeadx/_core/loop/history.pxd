@@ -13,4 +13,5 @@ cdef class History:
     cdef int n_samples
     cdef double* samples  # the objectives of some incumbents; NaN for one that is not feasible
 
+    cdef inline double feasible_mean(self, size_t k) noexcept nogil
     cdef void record(self, int64_t evaluations) noexcept nogil

@@ -37,8 +37,18 @@ cdef class History:
         """For each record, the objectives of incumbents from all over the population."""
         return self.store.view(self.samples)[:self.length[0]]
 
+    cdef inline double feasible_mean(self, size_t k) noexcept nogil:
+        cdef const double* column = self.subproblems.columns + k * self.subproblems.stride
+        cdef const double* violations = self.subproblems.rows.violation
+        cdef Py_ssize_t j, count = 0
+        cdef double total = 0.0
+        for j in range(self.subproblems.size):
+            if violations[j] <= 0.0:
+                total, count = total + column[j], count + 1
+        return total / count if count else NAN
+
     cdef void record(self, int64_t evaluations) noexcept nogil:
-        cdef int j, k, feasible = 0, row = self.length[0], m = self.archive.n_obj
+        cdef int j, k, row = self.length[0], m = self.archive.n_obj
         cdef int counts = 2 * self.n_operators
         cdef double* best = self.objectives + 2 * m * row
         cdef double* mean = best + m
@@ -53,14 +63,7 @@ cdef class History:
         memmove(self.tallies + counts * row, self.tally, counts * sizeof(int64_t))
         for k in range(m):
             best[k] = self.archive.best[k] if self.archive.violation[0] == 0.0 else NAN
-            mean[k] = 0.0
-        for j in range(self.subproblems.size):
-            if self.subproblems.rows.violation[j] == 0.0:
-                feasible += 1
-                for k in range(m):
-                    mean[k] += self.subproblems.rows.f[<size_t>j * m + k]
-        for k in range(m):
-            mean[k] = mean[k] / feasible if feasible else NAN
+            mean[k] = self.feasible_mean(k)
         self.length[0] += 1
         if self.length[0] == MOST_RECORDS:
             self.length[0] = MOST_RECORDS // 2

@@ -8,7 +8,7 @@ cdef class Repeats:
     cdef uint64_t blurred  # the bits of a value that do not count
 
     cdef uint64_t key_of(self, const double* x) noexcept nogil
-    cdef uint64_t quick_key_of(self, const double* x) noexcept nogil
+    cdef inline uint64_t quick_key_of(self, const double* x) noexcept nogil
     cdef bint has(self, const double* x) noexcept nogil
     # Both tell whether what they note is new.
     cdef int note_key(self, uint64_t key) except -1 nogil

@@ -79,14 +79,14 @@ cdef class Repeats:
         return (key ^ key >> 32) * 0xD6E8FEB86659FD93ULL | 1
 
     cdef inline uint64_t quick_key_of(self, const double* x) noexcept nogil:
-        """Two chains, so that neither waits for the other."""
-        cdef uint64_t even = 1, odd = bits_of(x[self.n_var - 1]), factor = 0xD6E8FEB86659FD93ULL
+        """A sum of products, of which none waits for another."""
+        cdef uint64_t salt = 0xD6E8FEB86659FD93ULL, step = 0x9E3779B97F4A7C15ULL
+        cdef uint64_t key = mx_folded_product(bits_of(x[self.n_var - 1]) ^ step, salt)
         cdef Py_ssize_t j
         for j in range(self.n_var // 2):
-            even = (mx_rotate(even, 29) ^ bits_of(x[2 * j])) * factor
-            odd = (mx_rotate(odd, 29) ^ bits_of(x[2 * j + 1])) * factor
-        even += mx_rotate(odd, 19)
-        return (even ^ even >> 32) * factor | 1
+            key += mx_folded_product(bits_of(x[2 * j]) ^ salt, bits_of(x[2 * j + 1]) ^ salt + step)
+            salt += 2 * step
+        return mx_folded_product(key, step) | 1
 
     def absorb(self, keys):
         """Takes over a table of another size."""

@@ -67,7 +67,7 @@ cdef class Acquisition:
         self.log_chance = 0.0
         for k in range(self.n_outputs):
             output = self.output_at[k]
-            (<Output>output).visit(self.row, self.point)
+            (<Output>output).visit(self.row, self.point, self.exactly or self.n_draws > 1)
             deviation = (<Output>output).deviation(self.exactly)
             if k >= self.n_obj:
                 self.log_chance += (<Output>output).log_chance(deviation)

@@ -14,8 +14,10 @@ cdef inline double* floats(array) except? NULL:
 
 
 cdef double* zeros(list owner, Py_ssize_t count) except NULL:
-    owner.append(np.zeros(count + 1))
-    return floats(owner[len(owner) - 1])
+    """Aligned, since a vector that straddles two cache lines takes twice as long to load."""
+    owner.append(np.zeros(count + MX_ALIGNMENT // 8))
+    cdef double* start = floats(owner[len(owner) - 1])
+    return start + -<size_t>start % MX_ALIGNMENT // 8
 
 
 @cython.final

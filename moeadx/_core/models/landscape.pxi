@@ -61,10 +61,12 @@ cdef class Outlook(Landscape):
     cdef void score(self, double* out) noexcept nogil:
         cdef double margin, violation = 0.0
         cdef void* output
+        cdef const double* row = self.acquisition.row
+        cdef const double* point = self.acquisition.point
         cdef int k, n_obj = self.acquisition.n_obj
         for k in range(n_obj, self.acquisition.n_outputs):
             output = self.acquisition.output_at[k]
-            (<Output>output).visit(self.acquisition.row, self.acquisition.point)
+            (<Output>output).visit(row, point, False)
             margin = mx_min(
                 self.caution * (<Output>output).usual_deviation,
                 0.25 * ((<Output>output).ceiling - (<Output>output).floor),
@@ -74,7 +76,7 @@ cdef class Outlook(Landscape):
             violation += FURTHEST  # behind any design that only misses a ceiling
         for k in range(n_obj if violation == 0.0 else 0):
             output = self.acquisition.output_at[k]
-            (<Output>output).visit(self.acquisition.row, self.acquisition.point)
+            (<Output>output).visit(row, point, self.optimism != 0.0)
             margin = self.optimism * (<Output>output).deviation(True) if self.optimism else 0.0
             out[k] = (<Output>output).unwarped((<Output>output).mean - margin)
             violation += mx_max(out[k] - self.ceilings[k], 0.0)

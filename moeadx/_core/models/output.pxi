@@ -44,9 +44,12 @@ cdef class Output:
         known.lowest, known.highest, (known.floor, known.ceiling) = -FURTHEST, FURTHEST, band
         return known
 
-    cdef inline void visit(self, const double* row, const double* coordinates) noexcept nogil:
+    cdef inline void visit(
+        self, const double* row, const double* point, bint exactly
+    ) noexcept nogil:
+        """Unless it goes `exactly`, only the mean is known there, and not its deviation."""
         if self.formula is None:
-            self.mean = self.process.mean_at(coordinates)
+            self.mean = self.process.mean_at(point) if exactly else self.process.mean_only(point)
             return
         self.mean = self.shift + self.factor * self.formula.at(row)
         if not fabs(self.mean) < INFINITY:  # such a design would fail

@@ -30,6 +30,12 @@ cdef class Process:
     cdef double* scales  # the hyperparameters, less their logarithms
     cdef double* weights  # K^-1 times the values
     cdef double* draws  # such weights for each
+    # What `mean_only` needs of the weights and the hyperparameters, once `is_summed`.
+    cdef bint is_summed
+    cdef double constant
+    cdef double* curvatures  # the mean's, in each number's square; at `n_dim`, in the bowl
+    cdef double* lengths  # each point's squared one, under the relevances
+    cdef double* scaled
     cdef double* point  # scratch from here on: the one in hand, as the columns hold it
     cdef double* row  # its covariances
     cdef double* solved  # L^-1 times those
@@ -47,6 +53,8 @@ cdef class Process:
         self.weights, self.row = self.counts + stride, self.counts + 2 * stride
         self.solved, self.origin = self.counts + 3 * stride, self.counts + 4 * stride
         self.point, self.scales = self.origin + n_dim, self.origin + 2 * n_dim + 1
+        self.lengths = zeros(self.memory, stride + 2 * (n_dim + 1))
+        self.curvatures, self.scaled = self.lengths + stride, self.lengths + stride + n_dim + 1
         memcpy(self.counts, address(counts, np.float64, count), count * sizeof(double))
         self.law = mx_covariance(
             self.columns, stride, n_dim, n_numbers, self.scales + <int>MX_TERMS, self.scales
@@ -119,12 +127,51 @@ cdef class Process:
     cdef double weigh(self, const double* values) noexcept nogil:
         cdef double energy = self.cholesky.forward(values, self.solved)
         self.cholesky.backward(self.solved, 0, self.weights)
+        self.is_summed = False
         return energy
 
     cdef inline double mean_at(self, const double* coordinates) noexcept nogil:
         self.place(coordinates)
         self.kernels.covariances(&self.law, self.point, 0, self.cholesky.size, self.row, NULL)
         return self.kernels.dot(self.row, self.weights, self.count)
+
+    cdef void sum_over_points(self) noexcept nogil:
+        cdef int i, j
+        cdef const double* column
+        cdef double total = 0.0, effects = 0.0, square
+        memset(self.lengths, 0, (self.law.stride + self.n_dim + 1) * sizeof(double))
+        for i in range(self.count):
+            total += self.weights[i]
+        for j in range(self.law.n_numbers):
+            column = self.columns + j * self.law.stride
+            for i in range(self.count):
+                square = self.law.relevances[j] * column[i] * column[i]
+                self.lengths[i] += square
+                self.curvatures[j] += self.scales[MX_SQUARES] * square * self.weights[i]
+        for j in range(self.law.n_numbers, self.n_dim):
+            effects += self.law.relevances[j]
+        self.curvatures[self.n_dim] = self.scales[MX_BOWL] * self.kernels.dot(
+            self.columns + self.n_dim * self.law.stride, self.weights, self.count
+        )
+        self.constant = (MX_CONSTANT_VARIANCE + self.scales[MX_EFFECTS] * effects) * total
+        self.is_summed = True
+
+    cdef double mean_only(self, const double* coordinates) noexcept nogil:
+        """As `mean_at`, several times as quick, since it leaves no covariances for a variance."""
+        cdef int j
+        if not self.is_summed:
+            self.sum_over_points()
+        self.place(coordinates)
+        cdef double length = 0.0, mean = self.constant
+        for j in range(self.law.n_numbers):
+            self.scaled[j] = self.law.relevances[j] * self.point[j]
+            length += self.scaled[j] * self.point[j]
+            mean += self.curvatures[j] * self.point[j] * self.point[j]
+        self.scaled[self.n_dim] = length
+        mean += self.curvatures[self.n_dim] * self.point[self.n_dim]
+        return mean + self.kernels.weigh_covariances(
+            &self.law, self.point, self.scaled, self.lengths, self.weights, self.count
+        )
 
     cdef inline double drawn_mean(self, int draw) noexcept nogil:
         """At the point of the last `mean_at`."""
@@ -193,7 +240,7 @@ cdef class Process:
         found = np.empty(count)
         cdef double* out = floats(found)
         for i in range(count):
-            out[i] = self.mean_at(given + i * self.n_dim)
+            out[i] = self.mean_only(given + i * self.n_dim)
         return found
 
     def left_out(self, rows):

@@ -30,6 +30,7 @@ cdef class Utility(Adaptive):
     cdef void update(self) noexcept nogil
 
 
+@cython.final
 cdef class Probability(Adaptive):
     cdef double gain_weight, floor
     cdef int* density
@@ -44,7 +45,7 @@ cdef class Probability(Adaptive):
     cdef bint has_ceilings
 
     cdef bint frame_has_moved(self) noexcept nogil
-    cdef int nearest_direction(self, int j) noexcept nogil
+    cdef inline int nearest_direction(self, int j) noexcept nogil
     cdef int measure_density(self) noexcept nogil
     cdef void round_up(self) noexcept nogil
     cdef void update(self) noexcept nogil

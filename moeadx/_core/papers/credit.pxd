@@ -13,8 +13,12 @@ cdef class RankDecay(Credit):
 
 cdef class SumOfRanks(Credit):
     cdef double* powers
+    cdef int* passed
+
+    cdef bint precedes(self, int first, int second) noexcept nogil
 
 
+@cython.final
 cdef class Trimmed(Credit):
     cdef int* left_out  # at either end, by the number of uses
     cdef int most_arms
@@ -24,6 +28,8 @@ cdef class Trimmed(Credit):
     cdef int* kept  # each arm's first and end position among its ranked rewards
     cdef double* trimmed
 
-    cdef const double* trim(self, int operator, const int* counts, int n_arms) noexcept nogil
-    cdef void add_up(self, int operator, int n_arms) noexcept nogil
+    cdef inline bint is_stale(
+        self, int layer, unsigned version, const int* counts, const int* rewarded, int step,
+        int n_arms,
+    ) noexcept nogil
     cdef const double* of_rings(self, int operator) noexcept nogil

@@ -63,13 +63,30 @@ cdef class SumOfRanks(Credit):
         window.keeps_ranking = True
         powers = [decay**rank * (window.capacity - rank - 1) for rank in range(window.capacity)]
         self.powers = window.store.doubles(None, window.capacity, powers)
+        self.passed = window.store.ints(None, window.n_operators, 0, 0)
 
     cdef void measure(self) noexcept nogil:
-        cdef int i
+        """Merges the operators' rankings."""
+        cdef int i, rank, slot, best, capacity = self.window.capacity
         for i in range(self.window.n_operators):
-            self.shares[i] = 0.0
-        for i in range(self.window.n_ranked):
-            self.shares[self.window.operators[self.window.ranking[i]]] += self.powers[i]
+            self.shares[i], self.passed[i] = 0.0, 0
+        for rank in range(capacity):
+            best = -1
+            for i in range(self.window.n_operators):
+                if self.passed[i] < self.window.rewarded[i]:
+                    slot = self.window.rankings[<size_t>i * capacity + self.passed[i]]
+                    best = slot if best < 0 or self.precedes(slot, best) else best
+            if best < 0:
+                break
+            self.shares[self.window.operators[best]] += self.powers[rank]
+            self.passed[self.window.operators[best]] += 1
+
+    cdef bint precedes(self, int first, int second) noexcept nogil:
+        cdef const double* rewards = self.window.rewards
+        cdef int oldest = self.window.cursor[0], capacity = self.window.capacity
+        if rewards[first] != rewards[second]:
+            return rewards[first] > rewards[second]
+        return (first - oldest + capacity) % capacity < (second - oldest + capacity) % capacity
 
 
 @cython.final
@@ -88,48 +105,55 @@ cdef class Trimmed(Credit):
         self.versions = <unsigned*>window.store.ints(None, layers[0], 0, 0)
         self.passed = window.store.ints(None, self.most_arms, 0, 0)
 
-    cdef inline const double* trim(
-        self, int operator, const int* counts, int n_arms
+    cdef inline bint is_stale(
+        self, int layer, unsigned version, const int* counts, const int* rewarded, int step,
+        int n_arms,
     ) noexcept nogil:
-        """The arms are the operators, or, given one of them, its rings."""
-        cdef int arm, first, end
-        cdef int* kept = self.kept + 2 * (operator + 1) * self.most_arms
-        cdef const int* rewarded = self.window.rewarded
-        cdef bint stale = self.versions[operator + 1] != self.window.version
+        """Finds what each arm keeps of its ranked rewards. Has anything changed?"""
+        cdef int arm, first, end, changes = self.versions[layer] ^ version
+        cdef int* kept = self.kept + 2 * layer * self.most_arms
         for arm in range(n_arms):
             first = self.left_out[counts[arm]]
-            end = min(counts[arm] - first, rewarded[arm if operator < 0 else operator])
-            stale |= (first != kept[2 * arm]) | (end != kept[2 * arm + 1])
+            end = min(counts[arm] - first, rewarded[step * arm])
+            changes |= (first ^ kept[2 * arm]) | (end ^ kept[2 * arm + 1])
             kept[2 * arm], kept[2 * arm + 1] = first, end
-        if stale:
-            self.add_up(operator, n_arms)
-        return self.trimmed + (operator + 1) * self.most_arms
-
-    cdef void add_up(self, int operator, int n_arms) noexcept nogil:
-        """Without a branch. Ring `n_arms` is the whole population, and keeps nothing."""
-        cdef const int* kept = self.kept + 2 * (operator + 1) * self.most_arms
-        cdef double* out = self.trimmed + (operator + 1) * self.most_arms
-        cdef const int* operators = self.window.operators
-        cdef const int* arms = operators if operator < 0 else self.window.rings
-        cdef int* passed = self.passed
-        cdef int i, slot, arm, rank, counts
-        cdef const int* ranking = self.window.ranking
-        cdef const double* rewards = self.window.rewards
-        self.versions[operator + 1] = self.window.version
-        for arm in range(n_arms + 1):
-            passed[arm], out[arm] = 0, 0.0
-        for i in range(self.window.n_ranked):
-            slot = ranking[i]
-            arm = arms[slot]
-            counts = (operator < 0) | (operators[slot] == operator)
-            rank, passed[arm] = passed[arm], passed[arm] + counts
-            counts &= (kept[2 * arm] <= rank) & (rank < kept[2 * arm + 1])
-            out[arm] += counts * rewards[slot]
-        normalize(out, n_arms)
+        self.versions[layer] = version
+        return changes != 0
 
     cdef const double* current(self) noexcept nogil:
-        return self.trim(-1, self.window.counts, self.window.n_operators)
+        cdef int i, arm, count = self.window.n_operators
+        cdef const int* ranking
+        cdef double total
+        if self.is_stale(
+            0, self.window.version, self.window.counts, self.window.rewarded, 1, count
+        ):
+            for arm in range(count):
+                ranking, total = self.window.rankings + <size_t>arm * self.window.capacity, 0.0
+                for i in range(self.kept[2 * arm], self.kept[2 * arm + 1]):
+                    total += self.window.rewards[ranking[i]]
+                self.trimmed[arm] = total
+            normalize(self.trimmed, count)
+        return self.trimmed
 
     cdef const double* of_rings(self, int operator) noexcept nogil:
-        cdef int n_rings = self.window.n_rings
-        return self.trim(operator, self.window.ring_counts + operator * (n_rings + 1), n_rings)
+        """Ring `n_rings` is the whole population, and keeps nothing."""
+        cdef int i, ring, rank, n_rings = self.window.n_rings, layer = operator + 1
+        cdef const int* kept = self.kept + 2 * layer * self.most_arms
+        cdef const int* ranking = self.window.rankings + <size_t>operator * self.window.capacity
+        cdef double* out = self.trimmed + layer * self.most_arms
+        cdef int* passed = self.passed
+        if self.is_stale(
+            layer, self.window.versions[operator],
+            self.window.ring_counts + operator * (n_rings + 1), self.window.rewarded + operator, 0,
+            n_rings,
+        ):
+            for ring in range(n_rings + 1):
+                passed[ring], out[ring] = 0, 0.0
+            for i in range(self.window.rewarded[operator]):
+                ring = self.window.rings[ranking[i]]
+                rank, passed[ring] = passed[ring], passed[ring] + 1
+                out[ring] += self.window.rewards[ranking[i]] * <int>(
+                    (kept[2 * ring] <= rank) & (rank < kept[2 * ring + 1])
+                )
+            normalize(out, n_rings)
+        return out

@@ -8,7 +8,9 @@ cdef class Mating:
     cdef int* starts  # each ring's part of that list
     cdef int* sizes
     cdef double locality
-    cdef double* acceptance  # by position in a ring; NULL when all are alike
+    # For each ring, an alias table of the chances of its positions; NULL when all are alike.
+    cdef double* keeps
+    cdef int* aliases
 
     cdef int choose_ring(self, const Ticket* ticket) noexcept nogil
     cdef void learn(self, const Ticket* ticket, double reward) noexcept nogil
@@ -31,7 +33,8 @@ cdef inline Pool pool_of(Mating mating, const Ticket* ticket) noexcept nogil:
     if ticket.scope != POPULATION:
         pool.size = mating.sizes[ticket.ring]
         if mating.in_line and mating.starts[ticket.ring] == 0:
-            pool.first = min(max(ticket.subproblem - pool.size // 2, 0), mating.size - pool.size)
+            pool.first = max(ticket.subproblem - (pool.size >> 1), 0)
+            pool.first = min(pool.first, mating.size - pool.size)
         else:
             pool.members = mating.neighbors + <size_t>ticket.subproblem * mating.depth
             pool.members += mating.starts[ticket.ring]
@@ -43,32 +46,35 @@ cdef inline void choose_pool(Mating mating, Ticket* ticket) noexcept nogil:
     ticket.ring = mating.choose_ring(ticket) if mating.n_rings > 1 else 0
 
 
+cdef inline int draw_position(Mating mating, const Ticket* ticket, int size) noexcept nogil:
+    cdef double u
+    cdef int position = mx_below_and_uniform(mating.rng, size, &u)
+    cdef size_t at = <size_t>ticket.ring * mating.depth + position
+    if ticket.scope == POPULATION or mating.keeps == NULL:
+        return position
+    return position + ((mating.aliases[at] - position) & -<int>(u >= mating.keeps[at]))
+
+
 cdef inline void pick_mates(
     Mating mating, const Ticket* ticket, int count, int* mates
 ) noexcept nogil:
     """Draws up to five members of the pool, all different if it is large enough."""
-    cdef int i, position, found = 0, size = mating.size
+    cdef int i, k, size = mating.size
     cdef const int* members = NULL
-    cdef const double* acceptance = NULL
-    cdef uint64_t bits
     cdef bint refused
     if ticket.scope != POPULATION:
-        size, acceptance = mating.sizes[ticket.ring], mating.acceptance
+        size = mating.sizes[ticket.ring]
         members = mating.neighbors + <size_t>ticket.subproblem * mating.depth
         members += mating.starts[ticket.ring]
-    if acceptance == NULL and size >= count:
+    if (members == NULL or mating.keeps == NULL) and size >= count:
         mx_distinct(mating.rng, size, count, mates)
-        found = count
-    while found < count:
-        bits = mx_bits(mating.rng)
-        position = mates[found] = mx_scale_bits(<uint32_t>bits, size)
-        refused = False
-        for i in range(found):
-            refused |= mates[i] == position
-        refused &= size >= count
-        if acceptance != NULL:
-            refused |= <uint32_t>(bits >> 32) > acceptance[position] * 4294967296.0
-        found += not refused
+    else:
+        for k in range(count):
+            refused = True
+            while refused:
+                mates[k], refused = draw_position(mating, ticket, size), False
+                for i in range(k):
+                    refused |= (mates[i] == mates[k]) & (size >= count)
     if members != NULL:
         for i in range(count):
             mates[i] = members[mates[i]]

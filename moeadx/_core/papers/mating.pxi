@@ -1,6 +1,19 @@
 # Mating: the pool that a child's parents come from, and the parents.
 
 
+cdef tuple alias_table(weights):
+    """Walker's method: a uniform position stays with its chance, or gives way to its alias."""
+    keeps, aliases = (weights / weights.mean()).tolist(), list(range(len(weights)))
+    short = [i for i in aliases if keeps[i] < 1.0]
+    for donor in [i for i in aliases if keeps[i] >= 1.0]:
+        while short and keeps[donor] >= 1.0:
+            taker = short.pop()
+            aliases[taker] = donor
+            keeps[donor] -= 1.0 - keeps[taker]
+        short.append(donor)
+    return keeps, aliases
+
+
 cdef class Mating:
     """One neighbourhood. `rings` lists (start, size) within each row of `neighbors`."""
 
@@ -14,7 +27,11 @@ cdef class Mating:
         self.starts = store.ints(None, self.n_rings, 0, 0, [start for start, _ in rings])
         self.sizes = store.ints(None, self.n_rings, 0, 0, [size for _, size in rings])
         if acceptance is not None:
-            self.acceptance = store.doubles(None, self.depth, acceptance)
+            self.keeps = store.doubles(None, (self.n_rings, self.depth))
+            self.aliases = store.ints(None, (self.n_rings, self.depth), 0, 0)
+            keeps, aliases = store.view(self.keeps), store.view(self.aliases)
+            for ring, (_, size) in enumerate(rings):
+                keeps[ring, :size], aliases[ring, :size] = alias_table(acceptance[:size])
 
     @property
     def nearest(self):

@@ -14,11 +14,12 @@ cdef class LimitedComparisons(Replacement):
     pass
 
 
+@cython.final
 cdef class BestGain(Replacement):
     cdef bint everywhere
     cdef Sieve sieve
 
-    cdef int best_mark(self, const Design* design, Pool pool) noexcept nogil
+    cdef inline int best_mark(self, const Design* design, Pool pool) noexcept nogil
     cdef double take(self, int j, const Design* design, double value) noexcept nogil
     cdef int rearrange(self, int64_t n_ids) except -1
 

@@ -13,7 +13,7 @@ cdef class Replacement:
 
     cdef double offer(self, const Design* design, Pool pool) noexcept nogil:
         cdef int marked = self.subproblems.mark(design, pool)
-        return self.replace_some(design, marked, self.limit) if marked else 0.0
+        return Replacement.replace_some(self, design, marked, self.limit) if marked else 0.0
 
     cdef double replace_some(self, const Design* design, int marked, int count) noexcept nogil:
         cdef mx_marks marks = self.subproblems.marks

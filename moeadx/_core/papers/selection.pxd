@@ -18,6 +18,7 @@ cdef class Selection:
     cdef void rebuild(self) noexcept nogil
 
 
+@cython.final
 cdef class UpperConfidence(Selection):
     cdef Credit credit
     cdef Window window
@@ -31,7 +32,7 @@ cdef class UpperConfidence(Selection):
     cdef bint all_tried
 
     cdef double variance(self, int operator) noexcept nogil
-    cdef int best(self) noexcept nogil
+    cdef inline int best(self) noexcept nogil
 
 
 cdef class ProbabilityMatching(Selection):

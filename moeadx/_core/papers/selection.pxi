@@ -6,7 +6,7 @@ cdef enum:
 BONUSES = {"ucb": UCB, "ucb-tuned": UCB_TUNED, "ucb-v": UCB_V}
 
 
-cdef inline int upper_bound_choice(
+cdef inline int highest_bound(
     Window window, const double* shares, const int* counts, int n_arms, double exploration
 ) noexcept nogil:
     """FRRMAB paper, algorithm 2. A negative `exploration` asks for the LSIAS paper's eq. 13."""
@@ -26,6 +26,14 @@ cdef inline int upper_bound_choice(
         best += (arm - best) & -<int>(score > top)
         top = mx_max(score, top)
     return best
+
+
+cdef inline int upper_bound_choice(
+    Window window, const double* shares, const int* counts, int n_arms, double exploration
+) noexcept nogil:
+    if n_arms == 4:  # as in the papers; a constant lets the compiler unroll the loops
+        return highest_bound(window, shares, counts, 4, exploration)
+    return highest_bound(window, shares, counts, n_arms, exploration)
 
 
 cdef class Selection:

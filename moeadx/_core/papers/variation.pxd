@@ -1,3 +1,4 @@
+@cython.final
 cdef class ScaleFactor:
     cdef mx_rng* rng
     cdef Window window
@@ -23,6 +24,7 @@ cdef class Variation:
     cdef int out_of_bounds
     cdef const double* floor  # what DE's values are clipped to: the bounds, or nothing yet
     cdef const double* ceiling
+    cdef double* inverse_spans
     cdef double* how_many  # cumulative chances of mutating 0, 1, ... variables
     cdef int* shuffled  # positions in codec.free
 
@@ -37,7 +39,7 @@ cdef class Variation:
     cdef void simulated_binary(self, const Ticket* ticket, double* child) noexcept nogil
     cdef inline int how_many_mutate(self) noexcept nogil
     cdef inline int next_variable(self, int done, double* u) noexcept nogil
-    cdef inline void mutate(self, double* child) noexcept nogil
+    cdef inline void mutate(self, double* child, int count) noexcept nogil
     cdef void jump(self, double* child) noexcept nogil
     cdef void step(self, double* child) noexcept nogil
     cdef void reset(self, double* child) noexcept nogil

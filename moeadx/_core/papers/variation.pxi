@@ -38,7 +38,7 @@ cdef class ScaleFactor:
         self.means = window.store.doubles(None, (window.n_operators, 2))
 
     cdef double draw(self, int operator) noexcept nogil:
-        cdef double mean, keep, across, up, scale = 0.0
+        cdef double mean, keep, across, up, scale
         cdef uint64_t bits
         cdef double* means = self.means + 2 * operator
         if self.window.rewarded[operator]:
@@ -48,11 +48,12 @@ cdef class ScaleFactor:
             keep = 0.8 + 0.2 * mx_uniform(self.rng)
             self.centres[operator] = keep * self.centres[operator] + (1.0 - keep) * means[0]
         mean = mx_clip(self.centres[operator], 0.0, 1.0)
-        while not 0.0 < scale <= 1.0:  # the slope of a point in the half disc is a Cauchy variate
+        while True:  # the slope of a point in the half disc is a Cauchy variate
             bits = mx_bits(self.rng)
             across, up = (<uint32_t>bits + 0.5) * 2.0**-32, <int64_t>bits * 2.0**-63
-            scale = mean + self.spread * up / across if across * across + up * up < 1.0 else 0.0
-        return scale
+            scale = mean + self.spread * up / across
+            if (across * across + up * up < 1.0) & (0.0 < scale) & (scale <= 1.0):
+                return scale
 
 
 cdef class Variation:
@@ -80,6 +81,10 @@ cdef class Variation:
         self.how_many = self.store.doubles(None, codec.n_free + 4, 1.0)
         for count, chance in enumerate(mutation_counts[:codec.n_free]):
             self.how_many[count] = chance
+        self.inverse_spans = self.store.doubles(None, codec.n_var)
+        cdef int j
+        for j in range(codec.n_var):
+            self.inverse_spans[j] = 1.0 / (codec.high[j] - codec.low[j])
         self.shuffled = self.store.ints(
             "variation.shuffled", codec.n_free, 0, codec.n_free - 1, np.arange(codec.n_free)
         )
@@ -89,6 +94,7 @@ cdef class Variation:
 
     cdef int vary(self, Ticket* ticket, double* child) except -1 nogil:
         cdef int kind = self.kinds[ticket.operator]
+        cdef int n_mutations = self.how_many_mutate()  # early, as its branch is hard to predict
         ticket.scale = self.scale if self.adaptive is None else self.adaptive.draw(ticket.operator)
         # Constants let the compiler unroll each of the usual kinds.
         if kind == RAND_1:
@@ -115,7 +121,7 @@ cdef class Variation:
             else:
                 self.reset(child)
         if kind != PURE and kind != SPARSE and kind != GAUSSIAN and kind != RESET:
-            self.mutate(child)
+            self.mutate(child, n_mutations)
         if self.out_of_bounds == CLIP_LAST:
             self.clip(child)
         return 0
@@ -136,9 +142,10 @@ cdef class Variation:
         for i in range(2 * terms + 1 - n_own):
             rows[n_own + i] = self.row(mates[i])
         factors[0] = self.pull if pulled else ticket.scale
-        factors[1] = factors[2] = ticket.scale
-        self.store.kernels.differences(
-            child, rows, factors, terms, self.floor, self.ceiling, self.codec.width
+        for i in range(1, terms):
+            factors[i] = ticket.scale
+        self.store.kernels.differences[terms - 1](
+            child, rows, factors, self.floor, self.ceiling, self.codec.width
         )
         if kind == SPARSE:
             self.cross(own, SPARSE_RATE, child)
@@ -213,14 +220,14 @@ cdef class Variation:
         shuffled[0], shuffled[other] = shuffled[other], shuffled[0]
         return self.codec.free[shuffled[0]]
 
-    cdef inline void mutate(self, double* child) noexcept nogil:
+    cdef inline void mutate(self, double* child, int count) noexcept nogil:
         cdef int i, j
         cdef double u, target
-        for i in range(self.how_many_mutate()):
+        for i in range(count):
             j = self.next_variable(i, &u)
             target = mx_polynomial(
                 &self.mutation_roots, child[j], self.codec.low[j], self.codec.high[j],
-                self.bounded, u,
+                self.inverse_spans[j], self.bounded, u,
             )
             child[j] = self.codec.moved(j, child[j], target) if self.codec.n_integers else target
 

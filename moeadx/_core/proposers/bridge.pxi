@@ -3,23 +3,31 @@
 
 @cython.final
 cdef class Bridge(Proposer):
-    """Runs a `Script`, which the stub describes. With `repeats` its designs go out as they are."""
+    """Runs a `Script`, which the stub describes. With `repeats` its designs go out as they are.
+
+    It is not asked for one until `idle_for` have been issued.
+    """
 
     cdef readonly object script
     cdef Judge judge
     cdef object seen
     cdef bint repeats
+    cdef int64_t idle_for
     cdef int n_obj, n_con
     cdef double* seen_data
 
-    def __init__(self, Issuer issuer, Judge judge, script, *, early=False, repeats=False):
+    def __init__(
+        self, Issuer issuer, Judge judge, script, *, early=False, repeats=False, idle_for=0
+    ):
         Proposer.__init__(self, issuer, script.part, script.names, script.share, early)
-        self.script, self.judge, self.repeats = script, judge, repeats
+        self.script, self.judge, self.repeats, self.idle_for = script, judge, repeats, idle_for
         self.n_obj, self.n_con = judge.n_obj, judge.n_con
         self.seen = np.zeros(issuer.codec.n_var + self.n_obj + self.n_con)
         self.seen_data = <double*>address(self.seen, np.float64, self.seen.size)
 
     cdef int propose(self, double* x, Ticket* ticket) except -1 nogil:
+        if self.issuer.issued < self.idle_for:
+            return False
         with gil:
             return self.ask(x, ticket)
 

@@ -259,6 +259,7 @@ cdef class Descent(Proposer):
                 slope = slope if fabs(slope) < 1e100 and slopes[0] == slopes[0] else 0.0
                 self.sqp.gradients[<size_t>k * self.sqp.width + i] = slope
         self.update_curvature()
+        self.sqp.is_stale = True
         self.progress.trials, self.measure.best_stretch = 0, 0.0
         self.plan_trial(1.0)
 

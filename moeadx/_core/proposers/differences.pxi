@@ -108,11 +108,19 @@ cdef class Differences:
         self.is_missing[i] = False
         return not self.is_running()
 
+    cdef inline bint is_untouched(self, const double* x, int own) noexcept nogil:
+        """Whether a probe differs from the base only in its `own` variable."""
+        cdef size_t after = (self.codec.n_var - own - 1) * sizeof(double)
+        return not (
+            memcmp(x, self.base.x, own * sizeof(double))
+            or memcmp(x + own + 1, self.base.x + own + 1, after)
+        )
+
     cdef double step_taken(self, const double* x, int i, double meant) noexcept nogil:
         """Where other variables followed a little, the slope is that of `fun` after the repair."""
         cdef int j, own = self.variables[i]
         cdef double others = 0.0
-        for j in range(self.codec.n_var):
+        for j in range(0 if self.is_untouched(x, own) else self.codec.n_var):
             if j != own and x[j] != self.base.x[j]:
                 others += fabs(x[j] - self.base.x[j]) / (self.codec.high[j] - self.codec.low[j])
         if others == 0.0:

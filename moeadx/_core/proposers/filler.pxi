@@ -85,7 +85,7 @@ cdef class Filler(Proposer):
     cdef inline Design member(self, int place) noexcept nogil:
         return self.archive.rows.at(self.archive.order[place])
 
-    cdef double squared_distance(self, int first, int second) noexcept nogil:
+    cdef inline double squared_distance(self, int first, int second) noexcept nogil:
         cdef const double* f = self.member(first).f
         cdef const double* g = self.member(second).f
         cdef double total = 0.0
@@ -94,16 +94,7 @@ cdef class Filler(Proposer):
             total += ((f[k] - g[k]) * self.subproblems.inverse_scale[k]) ** 2
         return total
 
-    cdef double gap(self, int first, int second) noexcept nogil:
-        """For two objectives the area between them, which is small where the front is flat."""
-        cdef const double* f = self.member(first).f
-        cdef const double* g = self.member(second).f
-        cdef const double* inverse_scale = self.subproblems.inverse_scale
-        if self.n_obj > 2:
-            return self.squared_distance(first, second)
-        return fabs((f[0] - g[0]) * inverse_scale[0] * ((f[1] - g[1]) * inverse_scale[1]))
-
-    cdef int another_within(self, int place, int reach) noexcept nogil:
+    cdef inline int another_within(self, int place, int reach) noexcept nogil:
         cdef int first = max(place - reach, 0)
         cdef int last = min(place + reach, self.archive.settled[0] - 1)
         cdef int other = first + mx_below(self.rng, last - first)
@@ -111,14 +102,16 @@ cdef class Filler(Proposer):
 
     cdef int neighbor(self, int place, int reach) noexcept nogil:
         cdef int other, nearest = place
+        cdef bint is_nearer
         cdef double distance, least = INFINITY
         if self.n_obj == 2:
             return self.another_within(place, reach)
         for _ in range(min(<int>NEIGHBOR_DRAWS, 1 + self.archive.settled[0] // 4)):
             other = self.another_within(place, reach * NEIGHBOR_PLACES)
             distance = self.squared_distance(place, other)
-            if TWINS < distance < least:
-                nearest, least = other, distance
+            is_nearer = (TWINS < distance) & (distance < least)
+            nearest += (other - nearest) & -<int>is_nearer
+            least = mx_min(distance if TWINS < distance else INFINITY, least)
         return nearest
 
     cdef int some_reach(self) noexcept nogil:
@@ -133,13 +126,30 @@ cdef class Filler(Proposer):
         cdef int place, other, count = self.archive.settled[0]
         cdef double gap, widest = -1.0
         first[0] = second[0] = 0
+        if count > 1 and self.n_obj == 2:
+            return self.find_gap_in_line(first, second) > TWINS
         for _ in range(GAP_TOURNAMENT if count > 1 else 0):
             place = mx_below(self.rng, count)
             other = self.neighbor(place, 1)
-            gap = self.gap(place, other)
+            gap = self.squared_distance(place, other)
             if gap > widest:
                 first[0], second[0], widest = place, other, gap
         return widest > TWINS
+
+    cdef inline double find_gap_in_line(self, int* first, int* second) noexcept nogil:
+        """For two objectives a gap is an area, which is small where the front is flat."""
+        cdef const double* f = self.archive.front.columns
+        cdef const double* g = f + self.archive.front.stride
+        cdef const double* inverse_scale = self.subproblems.inverse_scale
+        cdef int at, chosen = 0, side = mx_below(self.rng, 2)
+        cdef double area, widest = -1.0
+        for _ in range(GAP_TOURNAMENT):
+            at = mx_below(self.rng, self.archive.settled[0] - 1)
+            area = (f[at + 1] - f[at]) * inverse_scale[0] * ((g[at] - g[at + 1]) * inverse_scale[1])
+            chosen += (at - chosen) & -<int>(area > widest)
+            widest = mx_max(area, widest)
+        first[0], second[0] = chosen + side, chosen + 1 - side
+        return widest
 
     cdef int near_an_end(self, int place) noexcept nogil:
         """A member that is among the best or the worst in some objective."""
@@ -161,7 +171,14 @@ cdef class Filler(Proposer):
     cdef void pull(self, double* x, int place, double share) noexcept nogil:
         """Moves x that share of the way to a member."""
         cdef const double* target = self.member(place).x
+        cdef const double* rows[3]
         cdef int i, j
+        if self.codec.n_free == self.codec.n_var:
+            rows[0], rows[1], rows[2] = x, target, x
+            self.store.kernels.differences[0](
+                x, rows, &share, self.codec.low, self.codec.high, self.codec.width
+            )
+            return
         for i in range(self.codec.n_free):
             j = self.codec.free[i]
             x[j] = mx_clip(x[j] + share * (target[j] - x[j]), self.codec.low[j], self.codec.high[j])
@@ -200,12 +217,14 @@ cdef class Filler(Proposer):
     cdef void note_leap(self, const Design* design, const Ticket* ticket) noexcept nogil:
         """The ticket has the parent's row. If another member took it since, a leap is misjudged."""
         cdef int k
+        cdef bint is_better = False
         if not 0 <= ticket.tag < self.archive.capacity:
             return
         for k in range(self.n_obj):
             if design.f[k] > self.archive.rows.at(ticket.tag).f[k]:
                 return
-        for k in range(self.archive.count[0]):
+            is_better |= design.f[k] < self.archive.rows.at(ticket.tag).f[k]
+        for k in range(self.archive.count[0] if is_better else 0):
             if self.archive.order[k] == ticket.tag:
                 break
         else:

@@ -9,15 +9,6 @@ cdef double LARGEST_MULTIPLIER = 1e4, RIDGE = 1e-9
 cdef double FLATNESS = 1e4
 
 
-cdef inline double dot(const double* a, const double* b, int width) noexcept nogil:
-    cdef double even = 0.0, odd = 0.0
-    cdef int i
-    for i in range(width // 2):
-        even += a[2 * i] * b[2 * i]
-        odd += a[2 * i + 1] * b[2 * i + 1]
-    return even + odd
-
-
 cdef void cholesky(double* matrix, int size, int stride) noexcept nogil:
     """Replaces a lower triangle by its factor. The diagonal grows by RIDGE."""
     cdef int i, j, k
@@ -57,7 +48,13 @@ cdef class Sqp:
     cdef double* curvatures  # each step times its change
     cdef double* diagonal  # the multiple of the identity that the pairs correct
 
-    cdef double* directions  # scratch from here on: the inverse Hessian times each gradient
+    # The inverse Hessian times each gradient, for the variables that were free. The trials of a
+    # line search share them.
+    cdef double* directions
+    cdef double* was_free
+    cdef bint is_stale  # set by whoever changes the gradients or the curvature
+
+    # Scratch
     cdef double* gram  # of the gradients under the inverse Hessian; the last column is the level's
     cdef double* values  # of the functions, once the held variables are at their bounds
     cdef double* is_free  # 1 for a variable that may move, 0 for one that is held at a bound
@@ -75,12 +72,13 @@ cdef class Sqp:
         self.curvatures = store.doubles(f"{name}.curvatures", memory)
         self.diagonal = store.doubles(f"{name}.diagonal", 1)
         self.directions = store.doubles(None, (self.n_functions, self.width))
+        self.was_free, self.is_stale = store.doubles(None, self.width), True
         self.gram = store.doubles(None, (self.n_functions, self.n_functions + 1))
         self.values = store.doubles(None, self.n_functions)
         self.projection = Projection(store, self.n_functions, self.n_functions + 1)
         self.is_free = store.doubles(None, self.width)
         self.slope = store.doubles(None, self.width)
-        self.alphas = store.doubles(None, memory)
+        self.alphas = store.doubles(None, (memory, self.n_functions))
 
     cdef void forget(self, double first_length) noexcept nogil:
         """Starts anew at these gradients, with steps of about `first_length`."""
@@ -89,7 +87,7 @@ cdef class Sqp:
         for k in range(self.n_functions):
             self.multipliers[k] = 1.0 / self.n_goals if k < self.n_goals else 0.0
         self.lagrangian_gradient(self.slope)
-        squares = dot(self.slope, self.slope, self.width)
+        squares = self.dot(self.slope, self.slope)
         self.n_pairs[0], self.diagonal[0] = 0, first_length / mx_max(sqrt(squares), 1e-100)
 
     cdef void lagrangian_gradient(self, double* out) noexcept nogil:
@@ -101,37 +99,50 @@ cdef class Sqp:
     cdef bint learn(self, const double* step, const double* change) noexcept nogil:
         """False, and nothing is learnt, if the Lagrangian does not curve upwards there."""
         cdef size_t slot = self.n_pairs[0] % self.memory
-        cdef double curvature = dot(step, change, self.width)
-        cdef double squares = dot(change, change, self.width)
-        if not curvature > 1e-6 * sqrt(squares * dot(step, step, self.width)):
+        cdef double curvature = self.dot(step, change)
+        cdef double squares = self.dot(change, change)
+        if not curvature > 1e-6 * sqrt(squares * self.dot(step, step)):
             return False
         memcpy(self.steps + slot * self.width, step, self.width * sizeof(double))
         memcpy(self.changes + slot * self.width, change, self.width * sizeof(double))
         self.curvatures[slot] = curvature
-        self.diagonal[0] = sqrt(dot(step, step, self.width) / squares)
+        self.diagonal[0] = sqrt(self.dot(step, step) / squares)
         self.n_pairs[0] += 1
         return True
 
-    cdef void apply_inverse_hessian(self, double* vector) noexcept nogil:
-        """The two-loop recursion: Nocedal 1980."""
-        cdef int age, width = self.width, count = <int>min(self.n_pairs[0], <int64_t>self.memory)
-        cdef size_t slot
-        cdef double factor
-        mix_rows = self.store.kernels.mix_rows
-        for age in range(count):
-            slot = (self.n_pairs[0] - 1 - age) % self.memory
-            factor = -dot(self.steps + slot * width, vector, width) / self.curvatures[slot]
-            self.alphas[slot] = -factor
-            mix_rows(vector, 1.0, self.changes + slot * width, &factor, 1, width)
-        mix_rows(vector, self.diagonal[0], vector, vector, 0, width)
-        for age in range(count - 1, -1, -1):
-            slot = (self.n_pairs[0] - 1 - age) % self.memory
-            factor = dot(self.changes + slot * width, vector, width) / self.curvatures[slot]
-            factor = self.alphas[slot] - factor
-            mix_rows(vector, 1.0, self.steps + slot * width, &factor, 1, width)
+    cdef void apply_inverse_hessian(self) noexcept nogil:
+        """To the free part of each gradient, by the two-loop recursion: Nocedal 1980."""
+        cdef int i, k, count = self.n_functions, width = self.width
+        cdef int n_pairs = <int>min(self.n_pairs[0], <int64_t>self.memory)
+        cdef size_t slot = self.n_pairs[0] % self.memory
+        project_out = self.store.kernels.project_out
+        memcpy(self.was_free, self.is_free, width * sizeof(double))
+        memset(self.alphas, 0, self.memory * count * sizeof(double))
+        for k in range(count):
+            for i in range(self.n):
+                self.directions[k * width + i] = self.is_free[i] * self.gradients[k * width + i]
+        for _ in range(n_pairs):
+            slot = (slot if slot else self.memory) - 1
+            project_out(
+                self.directions, count, self.steps + slot * width, 1.0 / self.curvatures[slot],
+                self.changes + slot * width, self.alphas + slot * count, width,
+            )
+        self.store.kernels.mix_rows(self.directions, self.diagonal[0], NULL, NULL, 0, count * width)
+        for _ in range(n_pairs):
+            project_out(
+                self.directions, count, self.changes + slot * width, 1.0 / self.curvatures[slot],
+                self.steps + slot * width, self.alphas + slot * count, width,
+            )
+            slot = slot + 1 if slot + 1 < <size_t>self.memory else 0
+        for k in range(count):
+            for i in range(self.n):
+                self.directions[k * width + i] *= self.is_free[i]
 
-    cdef double linear_change(self, int function, const double* step) noexcept nogil:
-        return dot(self.gradients + <size_t>function * self.width, step, self.width)
+    cdef inline double dot(self, const double* first, const double* second) noexcept nogil:
+        return self.store.kernels.dot(first, second, self.width)
+
+    cdef inline double linear_change(self, int function, const double* step) noexcept nogil:
+        return self.dot(self.gradients + <size_t>function * self.width, step)
 
     cdef void solve(
         self, const double* values, const double* lower, const double* upper, double stretch,
@@ -150,16 +161,14 @@ cdef class Sqp:
         for sweep in range(BOUND_PASSES):
             for i in range(self.n):
                 step[i] *= 1.0 - self.is_free[i]
+            if self.is_stale or memcmp(self.is_free, self.was_free, width * sizeof(double)):
+                self.apply_inverse_hessian()
+                self.is_stale = False
             for k in range(count):
-                direction = self.directions + k * width
-                for i in range(self.n):
-                    direction[i] = self.is_free[i] * self.gradients[k * width + i]
-                self.apply_inverse_hessian(direction)
-                for i in range(self.n):
-                    direction[i] *= self.is_free[i] * stretch
                 self.values[k] = values[k] + self.linear_change(k, step)
+                direction = self.directions + k * width
                 for j in range(k + 1):
-                    self.gram[k * (count + 1) + j] = self.linear_change(j, direction)
+                    self.gram[k * (count + 1) + j] = stretch * self.linear_change(j, direction)
             self.find_multipliers()
             self.lagrangian_gradient(self.slope)
             changed = False
@@ -167,7 +176,7 @@ cdef class Sqp:
                 if self.is_free[i]:
                     move = 0.0
                     for k in range(count):
-                        move -= self.multipliers[k] * self.directions[k * width + i]
+                        move -= stretch * self.multipliers[k] * self.directions[k * width + i]
                     step[i] = mx_clip(move, lower[i], upper[i]) if move == move else 0.0
                     if step[i] != move:
                         self.is_free[i], changed = 0.0, True

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from . import bounds, failures, limits, progress, relevance
+from . import bounds, failures, limits, progress, relevance, speed
 from .evidence import Evidence
 from .what_if import WhatIf
 
@@ -16,7 +16,9 @@ class Findings(NamedTuple):
     curve: progress.Curve | None
 
 
-def find(evidence: Evidence, later: progress.Samples | None) -> Findings:
+def find(
+    evidence: Evidence, later: progress.Samples | None, seconds: tuple[float, float]
+) -> Findings:
     found: dict[str, list[str]] = {}
     with np.errstate(all="ignore"):
         # A checkpoint of an older release lacks most of the evaluations before it.
@@ -37,4 +39,5 @@ def find(evidence: Evidence, later: progress.Samples | None) -> Findings:
             found["Progress"] = [f"No pattern shows yet, so {evidence.front_words} may be luck."]
         found["Failures"] = failures.sentences(evidence)
         found["Models"] = relevance.trust(evidence) if len(evidence.front) else []
+        found["Time"] = speed.sentences(*seconds)
     return Findings({topic: said for topic, said in found.items() if said}, curve)

@@ -55,7 +55,7 @@ def check_memory(settings: Settings, shape: Shape, size: int) -> None:
         3 if algorithm.replacement in GROUPWISE else 1
     )
     depth = sum(max(neighbor_rings(algorithm, size), key=sum))
-    n_free = int((settings.variables.low < settings.variables.high).sum())
+    n_free = sizing.n_free(settings)
     models = cma.model_count(algorithm, size, n_free) * (3 * n_free**2 + 40 * row)
     checks.memory(
         8 * (rows * row + 3 * size * depth + models),
@@ -73,7 +73,7 @@ def build_allocation(
         return core.Utility(
             subproblems,
             algorithm.utility_period,
-            np.unique(weights.argmax(axis=0)),
+            simplex.corners(weights),
             count_of(algorithm.pass_size, len(weights)),
             algorithm.tournament_size,
             algorithm.utility_threshold,

@@ -70,13 +70,14 @@ def decompose(covariance: Floats, axes: Floats, whitening: Floats) -> bool:
 
     False if C is not finite, not positive definite or too ill-conditioned.
     """
-    from scipy.linalg.lapack import dsyev
-
     if not np.isfinite(covariance).all():
         return False
     with one_thread():
-        eigenvalues, B, failed = dsyev(covariance)
-        if failed or not 0 < eigenvalues[-1] / WORST_CONDITION < eigenvalues[0]:
+        try:
+            eigenvalues, B = np.linalg.eigh(covariance, "U")
+        except np.linalg.LinAlgError:
+            return False
+        if not 0 < eigenvalues[-1] / WORST_CONDITION < eigenvalues[0]:
             return False
         D = np.sqrt(eigenvalues)
         axes[:] = (B * D).T

@@ -7,7 +7,7 @@ import numpy as np
 from moeadx._core.engine import Share
 from moeadx._core.proposers import Descent
 from moeadx._search.parts import Parts
-from moeadx._search.sizing import FEW_OBJECTIVES, has_models
+from moeadx._search.sizing import FEW_OBJECTIVES, has_models, n_free
 
 MOST_CONSTRAINTS = 50  # a step takes time in proportion to their square
 # The other proposers show first what they gain; and a budget this short has no use for gradients.
@@ -40,7 +40,7 @@ def build(parts: Parts) -> Descent | None:
         max(WAIT_GENERATIONS, size // SIZE_FOR_A_GENERATION) * size, WAIT_GRADIENTS * len(reals)
     )
     # It perfects the reals for values of the other variables that may not last.
-    moved = len(reals) / np.count_nonzero(variables.low < variables.high)
+    moved = len(reals) / n_free(settings)
     share = Share(
         parts.store,
         "descent",

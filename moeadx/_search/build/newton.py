@@ -13,7 +13,7 @@ WORTH = 8.0  # of a correction's probes and steps, only the last has a gain
 
 def _is_used(parts: Parts) -> bool:
     settings, n_con = parts.settings, parts.shape.n_con
-    if not settings.algorithm.newton or settings.noisy:
+    if not settings.algorithm.newton or settings.noisy or n_con == 0:
         return False
     variables = settings.variables
     has_reals = (~variables.integral & (variables.low < variables.high)).any()

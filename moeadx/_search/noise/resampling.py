@@ -13,7 +13,7 @@ import numpy as np
 
 from moeadx._common import scales
 from moeadx._core import Floats
-from moeadx._core.engine import Proposer, Share, tchebycheff
+from moeadx._core.engine import Proposer, Share, extent, tchebycheff
 from moeadx._core.proposers import Bridge
 from moeadx._search.parts import Parts
 from moeadx._search.sizing import can_model
@@ -110,7 +110,7 @@ class Resampling:
             self._seat_incumbents(deviations)
             population = self._subproblems.rows
             F = population.F[population.violations < np.inf]
-            ideal, span = F.min(axis=0), scales.extent(scales.offsets(F))
+            ideal, span = F.min(axis=0), extent(scales.offsets(F))
             noise = scales.divided(deviations[: len(span)] / 2, span).max()
             enough = min(math.sqrt(nfev) / 2, (noise / PRECISION) ** 2)
             top = self._top_rung[0] = min(int(math.log2(max(enough, 2))), MOST_RUNGS)

@@ -5,8 +5,6 @@ import numpy as np
 from moeadx._core import Floats
 from moeadx._search.parts import Parts
 
-from .scaling import invertible
-
 # Shares of the relaxed phase, as it is when the push gains nothing more.
 EVEN_ARE_STRICT_AT, ODD_TIGHTEN_FROM = 0.25, 0.4
 # The push goes on while its objectives fall by this share of their range over such a stretch.
@@ -19,6 +17,10 @@ ANY_VIOLATION = 1e305  # but not the infinity of a failed design
 # With equalities and no Newton's method the phase is longer, and even and odd subproblems tighten
 # by these decades.
 STRETCH, DECADES = 2, (4, 2)
+
+
+def invertible(size: float) -> float:
+    return min(max(size, 1e-300), 1e300)
 
 
 def constraint_weights(G: Floats) -> list[float]:

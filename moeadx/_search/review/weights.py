@@ -8,7 +8,7 @@ import numpy as np
 
 from moeadx._common import front, simplex
 from moeadx._core import Floats
-from moeadx._core.engine import Mating, farthest
+from moeadx._core.engine import Mating, Scaling, farthest, nearest_gaps
 from moeadx._search.parts import Parts
 
 # The share of the budget before any moves: until then a gap may only be unexplored.
@@ -22,8 +22,8 @@ MOST_SUBPROBLEMS = 3000  # a move costs the square of their number
 
 
 class Adaptation:
-    def __init__(self, parts: Parts, mating: Mating) -> None:
-        settings, self._mating = parts.settings, mating
+    def __init__(self, parts: Parts, mating: Mating, scaling: Scaling) -> None:
+        settings, self._mating, self._scaling = parts.settings, mating, scaling
         self._subproblems, self._archive = parts.subproblems, parts.archive
         self._start = WAIT * settings.horizon
         self._multiplies = settings.algorithm.scalarization == "tchebycheff"
@@ -38,24 +38,21 @@ class Adaptation:
 
     def review(self, nfev: int) -> None:
         subproblems = self._subproblems
-        if nfev < self._start or subproblems.tolerances.any() or subproblems.rows.violations.any():
+        if nfev < self._start or np.count_nonzero(
+            np.maximum(subproblems.tolerances, subproblems.rows.violations)
+        ):
             return
-        incumbents = self._scaled(subproblems.rows.F)
+        incumbents = self._scaling.scaled(subproblems.rows.F)
         if self._is_crowded(incumbents) and np.isfinite(subproblems.weights).all():
             self._move(incumbents)
 
-    def _scaled(self, F: Floats) -> Floats:
-        subproblems = self._subproblems
-        with np.errstate(all="ignore"):
-            offsets = (F - subproblems.ideal_point) * subproblems.inverse_scales
-        return np.fmin(np.fmax(offsets, 0.0), 1e100)
-
     def _is_crowded(self, incumbents: Floats) -> bool:
-        neighbors = self._mating.nearest[:, 1 : 2 * incumbents.shape[1]]
-        if neighbors.size == 0:
+        neighbors, size = self._mating.nearest, len(incumbents)
+        if neighbors.shape[1] == 1:
             return False
-        gaps = np.sqrt(np.square(incumbents[neighbors] - incumbents[:, None]).sum(axis=2).min(1))
-        return bool(np.mean(gaps <= CROWDED_DISTANCE * gaps.mean()) >= CROWDED_SHARE)
+        gaps = nearest_gaps(incumbents, neighbors, 2 * incumbents.shape[1] - 1)
+        n_crowded = np.count_nonzero(gaps <= CROWDED_DISTANCE * gaps.sum() / size)
+        return bool(n_crowded >= CROWDED_SHARE * size)
 
     def _move(self, incumbents: Floats) -> None:
         archive, population = self._archive.rows, self._subproblems.rows
@@ -64,10 +61,10 @@ class Adaptation:
         members = members[front.nondominated(archive.F[members])]
         members = members[front.without_strays(archive.F[members], self._stray_rate)]
         members = members[:: -(-len(members) // (CANDIDATES * size))]
-        points = np.vstack([incumbents, self._scaled(archive.F[members])])
+        points = np.vstack([incumbents, self._scaling.scaled(archive.F[members])])
         bonus = np.where(np.arange(len(points)) < size, LOYALTY, 1.0)
         # The subproblems of single objectives stay, or the front could not grow.
-        chosen = farthest(points, size, np.unique(weights.argmax(axis=0)), bonus)
+        chosen = farthest(points, size, simplex.corners(weights), bonus)
         new, freed = chosen[chosen >= size], np.delete(np.arange(size), chosen[chosen < size])
         if len(new) == 0:
             return

@@ -15,7 +15,8 @@ def bridge(parts: Parts) -> Bridge:
     from .planner import Planner  # a search without models need not load them
 
     assert parts.issued is not None
-    return Bridge(parts.issuer, parts.judge, Planner(parts, parts.issued), early=True)
+    planner = Planner(parts, parts.issued)
+    return Bridge(parts.issuer, parts.judge, planner, early=True, idle_for=planner.wait)
 
 
 def build(parts: Parts) -> Bridge | None:

@@ -61,7 +61,11 @@ class InnerSearch:
         self._search = Search(own, domain, np.random.default_rng(0), none, lambda _: [], False)
         self._engine = self._search.build(Shape(self.n_out, 0, 0))
         self._region = TrustRegion(self._search.issuer)
-        self._blank = {name: array.copy() for name, array in self._search.store.arrays.items()}
+        self._blank = {
+            name: array.copy()
+            for name, array in self._search.store.arrays.items()
+            if not name.startswith("trail.")  # large, and never read
+        }
         is_dense = domain.region is not None and domain.region.scaled.matrix.nnz > FEW_COEFFICIENTS
         self._cost = RULE_COST if domain.calls_user or is_dense else 1
 
@@ -108,9 +112,10 @@ class InnerSearch:
 
     def _reset(self, taken: Floats) -> None:
         search, issuer = self._search, self._search.issuer
-        for name, array in search.store.arrays.items():
-            array[...] = self._blank[name] if array.shape == self._blank[name].shape else 0
-        search.store.arrays["rng"][:] = self.rng.integers(1, 2**64, 4, np.uint64)
+        for name, blank in self._blank.items():
+            array = search.store.arrays[name]
+            array[...] = blank if array.shape == blank.shape else 0
+        search.store.arrays["rng"][:] = self.rng.integers(2**64, dtype=np.uint64)
         self._engine.nfev, issuer.next_id = 0, len(taken)
         self._engine.resume(0, False)
         taken = taken[(taken == self.inside(taken)).all(axis=1)]

@@ -57,7 +57,7 @@ class Memory:
         self.n_added = store.add_whole("rounds.n_added", 1, 0, 2**61)
 
     def __len__(self) -> int:
-        return int(self._count[0])
+        return int(self._count.item())
 
     def rows(self) -> Rows:
         X, F, G = (table[: len(self)] for table in self._tables)
@@ -66,11 +66,11 @@ class Memory:
         return Rows(X, F[:, : self._n_obj], G, self._aside[: len(self)] == 1)
 
     def add(self, x: Floats, f: Floats, g: Floats, made_by: int = -1, aside: bool = False) -> None:
-        if self._count[0] == len(self._aside):
+        if len(self) == len(self._aside):
             self._forget()
-        row, (X, F, G) = self._count[0], self._tables
+        row, (X, F, G) = len(self), self._tables
         X[row], F[row], G[row], self._aside[row], self.made_by[row] = x, f, g, aside, made_by
-        self._count[0], self.n_added[0] = row + 1, self.n_added[0] + 1
+        self._count[0], self.n_added[0] = row + 1, self.n_added.item() + 1
 
     def _rows_at(self, x: Floats) -> observations.Indices:
         X = self._tables[0][: len(self)]

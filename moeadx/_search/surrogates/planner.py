@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
 from moeadx._core import Floats
 from moeadx._core.engine import ProbabilityMatching, Share
 from moeadx._kriging.fit import FEWEST_KNOWN
 from moeadx._model.domain import Domain
-from moeadx._model.settings import COSTLY_BELOW
 from moeadx._search import sizing
 from moeadx._search.issued import Issued
 from moeadx._search.parts import Parts
@@ -35,7 +36,11 @@ LONGEST_ROUND = 600  # the choice takes time in proportion to the square
 # A round is that many times as long at these budgets. A larger one has less to gain from short
 # rounds, and suggests that evaluations are quick.
 BUDGETS, HASTES = (100, 300, 3000, 10_000), (0.35, 1.0, 1.0, 3.5)
-THOROUGH_BUDGET = 200
+# Up to these budgets, a round searches the acquisition itself; and it has variances and new
+# hyperparameters whenever it can.
+THOROUGH_BUDGET, CAREFUL_BUDGET = 200, 300
+MOST_ROUNDS = 200  # a round is at least the budget over this, so that the first are not too many
+LONGEST_OPEN_RUN = 20_000  # designs, after which `auto` without a budget leaves its models
 
 
 class Planner:
@@ -55,8 +60,9 @@ class Planner:
         self._knows_budget = self._is_auto and not settings.open_ended
         worth = max(WORTH * min(SHORT_RUN / settings.horizon, 1), 1) if self._is_auto else WORTH
         self._own = 0 if self._knows_budget and settings.horizon > SHORT_RUN else ALL_THEIRS
+        self.wait, self.seconds = sizing.before_models(settings), 0.0
         self.share = Share(
-            store, self.part, LEAST_SHARE, LARGEST_SHARE, worth=worth, wait=self._own
+            store, self.part, LEAST_SHARE, LARGEST_SHARE, worth=worth, wait=self._own + self.wait
         )
         # The next is the last.
         self._planned = store.add("rounds.planned", (LONGEST_ROUND, settings.variables.count))
@@ -69,10 +75,12 @@ class Planner:
         issued = self._issuer.next_id
         if len(self.memory) < sizing.FIRST_DESIGNS or not (issued < self._own or self.share.is_due):
             return None
-        if issued >= COSTLY_BELOW and self._is_auto and self._settings.open_ended:
+        if issued >= LONGEST_OPEN_RUN and self._is_auto and self._settings.open_ended:
             return None
         if issued >= self._next_round[0]:
+            start = time.perf_counter()
             self._plan()
+            self.seconds += time.perf_counter() - start
         if self._n_planned[0] == 0:
             return None
         self._n_planned[0] -= 1
@@ -141,12 +149,15 @@ class Planner:
 
     def _length(self, more: int = 0) -> float:
         issued = max(self._issuer.next_id, len(self.memory)) + more
+        if self.wait:  # the rounds start anew, and not so short as at first
+            issued = max(issued - self.wait, 0) + min(self.wait, ROUND_TIMES[1])
         haste = np.interp(self._budget(), BUDGETS, HASTES)
         return float(issued * haste * np.interp(issued, ROUND_TIMES, ROUND_SHARES))
 
     def _plan(self) -> None:
         issued, length = self._issuer.next_id, self._length()
         shortest = 1 if self._budget() <= THOROUGH_BUDGET else 2
+        shortest = max(min(self._budget(), BUDGETS[-1]) // MOST_ROUNDS, shortest)
         share = 1.0 if issued < self._own else self.share.size
         size = min(max(int(length * share), shortest), LONGEST_ROUND)
         self._next_round[0] = issued + 2 * max(int(length), shortest)
@@ -174,7 +185,8 @@ class Planner:
             self._adjust_trust(standing, memory.made_by[first])
             pending = np.vstack([self._issued.pending(), chosen])
             is_thorough = self._budget() <= THOROUGH_BUDGET and size <= 8
-            request = Request(pending, size, is_thorough, int(memory.n_added[0]))
+            is_careful = self._budget() <= CAREFUL_BUDGET or self._settings.noisy
+            request = Request(pending, size, is_thorough, is_careful, int(memory.n_added[0]))
             this = Round(self._state, inner, standing, request)
             counts = self._counts(size, len(first))
             found = {arm: this.pick(arm, int(counts[arm])) for arm in (NEAR, WIDE, SCREEN)}
@@ -195,7 +207,7 @@ class Planner:
         return np.bincount((draws[:, None] > edges).sum(axis=1), minlength=SPREAD)
 
     def _adjust_trust(self, standing: Standing, made_by: np.ndarray) -> None:
-        gained = np.isin(np.flatnonzero(made_by == NEAR), standing.front)
+        gained = np.bincount(standing.front, minlength=len(made_by))[made_by == NEAR] > 0
         searched = ((made_by == NEAR) | (made_by == WIDE)) & (len(standing.feasible) > 0)
         self._state.trust.learn(gained, standing.violation[searched] > 0)
         self.memory.made_by[:] = -1

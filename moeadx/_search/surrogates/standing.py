@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from moeadx._common import front, scales
 from moeadx._core import Floats
-from moeadx._core.engine import leads
+from moeadx._core.engine import PENALTY_GAP, extent, leads
 from moeadx._core.kinds import Formula
 from moeadx._kriging.observations import Indices, Observations
 from moeadx._model.settings import Settings, Shape
@@ -68,12 +68,12 @@ def _penalised(F: Floats) -> NDArray[np.bool_]:
     """The rows with a value that stands for "no good". One that buys something is a real one."""
     distances = scales.offsets(F)
     usual = np.array([_ranked_size(d, 0.25, 2) for d in distances[:FIRST_DESIGNS].T])
-    extent = scales.extent(distances, np.where(usual, usual, np.inf))
-    is_far = distances > extent
+    nadir = extent(distances, np.where(usual, usual, np.inf))
+    is_far = distances > nadir
     if is_far.any():
         best = distances[front.nondominated(F)]
-        dearest = np.where(best / SURE_PENALTY < np.maximum(extent, usual), best, 0).max(axis=0)
-        is_far &= (dearest <= extent) | (distances / scales.PENALTY_GAP > dearest)
+        dearest = np.where(best / SURE_PENALTY < np.maximum(nadir, usual), best, 0).max(axis=0)
+        is_far &= (dearest <= nadir) | (distances / PENALTY_GAP > dearest)
     return np.asarray(is_far.any(axis=1))
 
 
