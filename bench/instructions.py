@@ -14,11 +14,12 @@ import tempfile
 from bench.report import table
 
 EVALUATIONS = 300_000
+TARGETS = {"de": 1250, "frrmab": 1900}
 RUN = """import os, subprocess, moeadx
 uf1 = moeadx.problems.get("UF1")
 def run(budget):
     moeadx.minimize(uf1, algorithm={!r}, pop_size=300, max_evals=budget, rng=1)
-run(5000)
+run(20_000)
 subprocess.run(["callgrind_control", "--instr=on", str(os.getpid())], check=True)
 run({})
 os._exit(0)"""
@@ -41,6 +42,6 @@ def count(algorithm: str) -> float:
 if __name__ == "__main__":
     names = sys.argv[1:] or ("de", "frrmab", "ira", "dyts", "lsias", "cma", "auto")
     table(
-        ["Algorithm", "Instructions for each evaluation"],
-        ([f"`{name}`", f"{count(name):,.0f}"] for name in names),
+        ["Algorithm", "Instructions for each evaluation", "Target"],
+        ([f"`{name}`", f"{count(name):,.0f}", TARGETS.get(name, "")] for name in names),
     )

@@ -1,6 +1,6 @@
 """Whole runs against pygmo and pymoo, with IGD beside time.
 
-python -m bench.speed [headline] [problems] [python] [numpy] [threads] [workers] [import]
+python -m bench.speed [headline] [problems] [python] [budgets] [numpy] [threads] [workers] [import]
 """
 
 import compileall
@@ -20,20 +20,21 @@ from bench import functions, peers
 from bench.report import in_turn, ratio, run_sections, table
 
 POP_SIZE, MAX_EVALS = 300, 300_000
-TARGETS = {"de": 28, "frrmab": 20, "ira": 14, "dyts": 11, "lsias": 11, "auto": 7, "cma": 3}
-TARGETS_AT_FIVE = {"de": 7, "frrmab": 7, "auto": 4}
+TARGETS = {"de": 22, "frrmab": 16, "ira": 14, "dyts": 10, "lsias": 10, "auto": 9, "cma": 3}
+TARGETS_AT_FIVE = {"de": 10, "frrmab": 8, "auto": 4}
 WITHOUT_MODELS = moeadx.algorithms.auto(surrogate=None)
 DOCS = Path(__file__).parents[1] / "docs"
 
 
-def ours(algorithm: str, *problem: Any, **options: Any) -> Callable[[int], np.ndarray]:
+def ours(
+    algorithm: str | moeadx.Algorithm, *problem: Any, **options: Any
+) -> Callable[[int], np.ndarray]:
     options = {"pop_size": POP_SIZE, "max_evals": MAX_EVALS, **options}
-    chosen = WITHOUT_MODELS if algorithm == "auto" else algorithm
-    moeadx.minimize(*problem, algorithm=chosen, **options | {"max_evals": 20_000})  # imports
+    moeadx.minimize(*problem, algorithm=algorithm, **options | {"max_evals": 20_000})  # imports
 
     def run(seed: int) -> np.ndarray:
-        result = moeadx.minimize(*problem, algorithm=chosen, rng=seed, **options)
-        return result.F if algorithm == "auto" else result.population.F
+        result = moeadx.minimize(*problem, algorithm=algorithm, rng=seed, **options)
+        return result.F if algorithm in ("auto", WITHOUT_MODELS) else result.population.F
 
     return run
 
@@ -80,7 +81,7 @@ def headline() -> None:
 
     panels = {
         "UF1, two objectives": built_in("UF1", 2, TARGETS, 9, TARGETS),
-        "DTLZ2, five objectives": built_in("DTLZ2", 5, TARGETS_AT_FIVE, 5, TARGETS_AT_FIVE),
+        "DTLZ2, five objectives": built_in("DTLZ2", 5, TARGETS_AT_FIVE, 9, TARGETS_AT_FIVE),
     }
     heights = [len(ratios) + 1 for ratios in panels.values()]
     figure, axes = plt.subplots(
@@ -102,18 +103,42 @@ def problems() -> None:
 
 
 def python() -> None:
-    bounds, line = [(0, 1)] * 30, np.linspace([0, 1], [1, 0], 1000)
-    theirs = peers.pygmo_problem(functions.trivial, bounds, 2)
-    for name, size, budget, rounds, target in (
-        ("frrmab", 300, 100_000, 7, 5),
-        ("auto", 100, 5000, 31, 1),
+    """`auto` chooses its own population, as it does for a user."""
+    rows, line = [], np.linspace([0, 1], [1, 0], 1000)
+    for label, algorithm, n_var, size, budget, rounds, target in (
+        ("`auto(surrogate=None)`", WITHOUT_MODELS, 10, 100, 1000, 101, 1),
+        ("The default", "auto", 10, 100, 10_000, 51, 2),
+        ("The default", "auto", 10, 100, 100_000, 15, 3),
+        ("`frrmab`", "frrmab", 30, 300, 100_000, 15, 5),
     ):
-        contestants = {
-            "pygmo moead": partial(peers.pygmo_moead, theirs, size, budget),
-            name: ours(name, functions.trivial, bounds, pop_size=size, max_evals=budget),
-        }
-        title = f"Trivial Python function, N = {size}, {budget:,} evaluations"
-        compare(title, contestants, line, rounds, {name: target})
+        problem = functions.trivial, [(0, 1)] * n_var
+        theirs, own = peers.pygmo_problem(*problem, 2), size if algorithm == "frrmab" else None
+        seconds, fronts = in_turn(
+            {
+                "pygmo": partial(peers.pygmo_moead, theirs, size, budget),
+                "ours": ours(algorithm, *problem, pop_size=own, max_evals=budget),
+            },
+            rounds,
+        )
+        igds = [np.median([moeadx.indicators.igd(F, line) for F in fronts[k]]) for k in fronts]
+        times = [1000 * np.median(seconds[k]) for k in seconds]
+        rows.append(
+            [label, n_var, size, f"{budget:,}", *times, ratio(*seconds.values()), target, *igds]
+        )
+    header = ["Run", "Variables", "pygmo's N", "Evaluations", "pygmo, ms", "moeadx, ms"]
+    table([*header, "Times as fast", "Target", "pygmo's IGD", "Ours"], rows)
+
+
+def budgets() -> None:
+    """The default's own time, as its models come and go."""
+
+    def run(budget: int, seed: int) -> None:
+        moeadx.minimize(functions.trivial, [(0, 1)] * 10, max_evals=budget, rng=seed)
+
+    run(20, 0)  # imports
+    stated = 30, 100, 300, 1000, 3000, 5000, 7000, 9000, 9900, 10_000, 30_000
+    seconds, _ = in_turn({f"{budget:,}": partial(run, budget) for budget in stated}, 5)
+    table(["`max_evals`", *seconds], [["Seconds", *map(np.median, seconds.values())]])
 
 
 def numpy() -> None:
@@ -184,4 +209,4 @@ def import_() -> None:
 
 
 if __name__ == "__main__":
-    run_sections(headline, problems, python, numpy, threads, workers, import_)
+    run_sections(headline, problems, python, budgets, numpy, threads, workers, import_)
