@@ -25,7 +25,6 @@ CLEAR_AFTER = 30  # designs: a constraint that none of so many breaks needs no m
 # A small fit is quick, so it starts from the prior each time. A larger one takes a step from the
 # last, and starts anew whenever the rows have grown by this factor.
 SMALL_SAMPLE, WARM_STEPS, ANEW_AFTER = 30, 1, 2.0
-HASTY_STAGE = 1.3  # in haste, only one step is taken while the rows grow by this factor
 # Errors count half at this many ranks behind the front, plus this share of the sample.
 HALF_IMPORTANCE, HALF_IMPORTANCE_SHARE = 5, 0.125
 LOCAL_CANDIDATES = 3  # of the nearest designs, for each that a local sample takes
@@ -129,11 +128,10 @@ class Fitter:
         *,
         noisy: bool,
         local: bool,
-        careful: bool,
     ) -> None:
         self._standing, self._rows, self._noisy = standing, rows, noisy
         self._known, self._points = standing.known.take(rows), points[rows]
-        self._n_numbers, self._is_local, self._is_careful = space.embed.n_numbers, local, careful
+        self._n_numbers, self._is_local = space.embed.n_numbers, local
         ranks = np.maximum(np.arange(len(rows)) - len(standing.front), 0)
         self._importance = 1 / (ranks + HALF_IMPORTANCE + HALF_IMPORTANCE_SHARE * len(rows))
         self._prior, self._size = priors.prior_of(space.shares, self._n_numbers, noisy), 1.0
@@ -198,9 +196,7 @@ class Fitter:
         if is_sound and record[FITTED_AT] == n_added and not self._is_local:
             return Start(int(record[WARP]), record[HYPERPARAMETERS:], 0)
         if is_sound and len(self._rows) > SMALL_SAMPLE and n_added < ANEW_AFTER * record[BEGUN_AT]:
-            stages = np.log(np.maximum([record[FITTED_AT], n_added], 1)) // math.log(HASTY_STAGE)
-            steps = WARM_STEPS if self._is_careful or stages[0] != stages[1] else 0
-            return Start(int(record[WARP]), record[HYPERPARAMETERS:], steps)
+            return Start(int(record[WARP]), record[HYPERPARAMETERS:], WARM_STEPS)
         record[BEGUN_AT] = max(n_added, 1)
         return None
 

@@ -36,10 +36,7 @@ LONGEST_ROUND = 600  # the choice takes time in proportion to the square
 # A round is that many times as long at these budgets. A larger one has less to gain from short
 # rounds, and suggests that evaluations are quick.
 BUDGETS, HASTES = (100, 300, 3000, 10_000), (0.35, 1.0, 1.0, 3.5)
-# Up to these budgets, a round searches the acquisition itself; and it has variances and new
-# hyperparameters whenever it can.
-THOROUGH_BUDGET, CAREFUL_BUDGET = 200, 300
-MOST_ROUNDS = 200  # a round is at least the budget over this, so that the first are not too many
+THOROUGH_BUDGET = 200
 LONGEST_OPEN_RUN = 20_000  # designs, after which `auto` without a budget leaves its models
 
 
@@ -157,7 +154,6 @@ class Planner:
     def _plan(self) -> None:
         issued, length = self._issuer.next_id, self._length()
         shortest = 1 if self._budget() <= THOROUGH_BUDGET else 2
-        shortest = max(min(self._budget(), BUDGETS[-1]) // MOST_ROUNDS, shortest)
         share = 1.0 if issued < self._own else self.share.size
         size = min(max(int(length * share), shortest), LONGEST_ROUND)
         self._next_round[0] = issued + 2 * max(int(length), shortest)
@@ -185,8 +181,7 @@ class Planner:
             self._adjust_trust(standing, memory.made_by[first])
             pending = np.vstack([self._issued.pending(), chosen])
             is_thorough = self._budget() <= THOROUGH_BUDGET and size <= 8
-            is_careful = self._budget() <= CAREFUL_BUDGET or self._settings.noisy
-            request = Request(pending, size, is_thorough, is_careful, int(memory.n_added[0]))
+            request = Request(pending, size, is_thorough, int(memory.n_added[0]))
             this = Round(self._state, inner, standing, request)
             counts = self._counts(size, len(first))
             found = {arm: this.pick(arm, int(counts[arm])) for arm in (NEAR, WIDE, SCREEN)}

@@ -55,8 +55,7 @@ FAR_CHANCES = 0.4, 0.7  # while the designs are few, and after
 MOST_FOR_BOXES, RAYS = 4, 512  # objectives; and directions for more
 DRAWS = 8  # of the true values, under noise; each has a front of its own
 MOST_BELIEVED = 96  # designs that lower the variances; others only join the front
-# Known designs, in a hasty and in a careful round. With more, each model has its usual error.
-MOST_FOR_VARIANCES = 100, 300
+MOST_FOR_VARIANCES = 300  # known designs; with more, each model has its usual error everywhere
 
 
 class RoundState:
@@ -79,7 +78,6 @@ class Request(NamedTuple):
     pending: Floats  # rows that are out for evaluation
     size: int  # designs at most, of all searches together
     is_thorough: bool  # whether there is time to search with the variances
-    is_careful: bool  # whether there is time to fit them, and new hyperparameters
     n_added: int  # as the memory counts
 
 
@@ -97,7 +95,7 @@ class Round:
             self._space, places = space_around(state.variables, places)
         self._points = self._space.embed(places)
         self._all_fit = len(self._X) <= models.point_limit(self._points.shape[1])
-        self._exactly = len(self._X) <= MOST_FOR_VARIANCES[request.is_careful]
+        self._exactly = len(self._X) <= MOST_FOR_VARIANCES
         self._n_believed: dict[Acquisition, int] = {}
 
     def pick(self, arm: int, count: int) -> Floats:
@@ -113,13 +111,7 @@ class Round:
     def _fit(self, rows: Indices, local: bool) -> Acquisition:
         state, request = self._state, self._request
         fitter = models.Fitter(
-            self._standing,
-            self._space,
-            self._points,
-            rows,
-            noisy=state.noisy,
-            local=local,
-            careful=request.is_careful,
+            self._standing, self._space, self._points, rows, noisy=state.noisy, local=local
         )
         history = state.local if local else state.whole
         spare = len(request.pending) + request.size
