@@ -153,7 +153,8 @@ MX_INLINE vec weigh_polynomials(const mx_covariance *law, const double *point, c
         linear[v] = apart[v] = vec_splat(0.0);
     for (; j < law->n_numbers; j++, column += law->stride)
         for (int v = 0; v < BLOCK_VECTORS; v++)
-            linear[v] = add_product(linear[v], vec_splat(scaled[j]), vec_load(column + v * MX_LANES));
+            linear[v] =
+                add_product(linear[v], vec_splat(scaled[j]), vec_load(column + v * MX_LANES));
     for (; j < law->n_dim; j++, column += law->stride)
         for (int v = 0; v < BLOCK_VECTORS; v++)
             apart[v] = add_product(

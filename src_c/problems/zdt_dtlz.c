@@ -12,7 +12,7 @@ static double sum_from(const double *x, int first, int end)
     return even + odd + (first < end ? x[first] : 0.0);
 }
 
-/* For angles up to pi / 2, Taylor's series is as exact as the library, and several times as quick. */
+/* Up to pi / 2, Taylor's series is as exact as the library, and several times as quick. */
 MX_INLINE double short_sine(double a)
 {
     double a2 = a * a, a4 = a2 * a2, a8 = a4 * a4;
