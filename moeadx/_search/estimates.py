@@ -23,10 +23,11 @@ if TYPE_CHECKING:
 FEWEST_TO_SMOOTH = 5  # designs: with fewer, each one's own mean is the estimate
 
 
-def planner_of(search: Search) -> Planner | None:
+def planner_of(search: Search, even_asleep: bool = False) -> Planner | None:
     for one in search.engine.proposers if search.engine else ():
         if isinstance(one, Bridge) and one.part == "surrogates":
-            return cast("Planner", one.script)
+            planner = cast("Planner", one.script)
+            return None if planner.is_asleep and not even_asleep else planner
     return None
 
 

@@ -42,6 +42,9 @@ class Issued:
         if self._ids[key % len(self._ids)] == key:
             self._answered[key % len(self._ids)] = key
 
+    def answer_all(self) -> None:
+        self._answered[:] = self._ids
+
     def _inside(self, X: Floats) -> Floats:
         """A checkpoint may hold any floats."""
         return np.asarray(np.fmin(np.fmax(X, self._variables.low), self._variables.high))

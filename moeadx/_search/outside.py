@@ -26,7 +26,7 @@ def teach(search: Search, X: Floats, outcome: Outcome | None, failed: bool = Fal
     if search.issued is None or (outcome := search.widened(outcome)) is None:
         return
     search.expect(outcome)
-    if (planner := planner_of(search)) is None:
+    if (planner := planner_of(search, even_asleep=True)) is None:
         return
     F = outcome.objectives * search.settings.signs(outcome.objectives.shape[1])
     F = np.where(np.isinf(F) | (failed & np.isnan(F)), np.inf, F)

@@ -64,6 +64,23 @@ def test_a_long_run_has_models_only_at_its_end():
     assert not made[history.nfev <= 8570].any() and 50 < made.sum() <= 430
 
 
+def test_before_its_models_begin_a_run_predicts_takes_given_values_and_resumes(tmp_path):
+    def advance(optimizer, count):
+        for _ in range(count // 100):
+            batch = optimizer.ask(100)
+            optimizer.tell(batch.ids, two_bowls_rows(batch.X))
+        return optimizer
+
+    first = advance(Optimizer(BOUNDS, max_evals=9500, rng=1), 500)
+    assert first.predict([[0.5, 0.5]]).mean["f1"] == pytest.approx(0.5, abs=0.01)
+    assert first.ask(2, given={"x2": 0.25}).X[:, 1].tolist() == [0.25, 0.25]
+    for count in 8700, 300:  # from before it watches, and from after
+        first.save(tmp_path / "state")
+        second = advance(Optimizer.load(tmp_path / "state"), count)
+        assert_same(advance(first, count).result(), second.result())
+    assert from_models(first.result()) > 0
+
+
 @pytest.mark.parametrize("kept", [False, True])
 def test_a_log_keeps_them_from_the_start_of_a_long_run(tmp_path, kept):
     log = tmp_path / "log.csv" if kept else None

@@ -5,7 +5,7 @@
 cdef class Bridge(Proposer):
     """Runs a `Script`, which the stub describes. With `repeats` its designs go out as they are.
 
-    It is not asked for one until `idle_for` have been issued.
+    The script is neither asked nor told anything until `idle_for` designs have been issued.
     """
 
     cdef readonly object script
@@ -47,6 +47,8 @@ cdef class Bridge(Proposer):
         return self.issuer.issue(x, ticket)
 
     cdef int observe(self, const Design* design, const Ticket* ticket, double gain) except -1 nogil:
+        if self.issuer.issued < self.idle_for:
+            return 0
         with gil:
             self.tell(design, ticket.operator - self.first if made(self, ticket) else None, gain)
         return 0

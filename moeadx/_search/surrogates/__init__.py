@@ -16,7 +16,7 @@ def bridge(parts: Parts) -> Bridge:
 
     assert parts.issued is not None
     planner = Planner(parts, parts.issued)
-    return Bridge(parts.issuer, parts.judge, planner, early=True, idle_for=planner.wait)
+    return Bridge(parts.issuer, parts.judge, planner, early=True, idle_for=planner.wakes_at)
 
 
 def build(parts: Parts) -> Bridge | None:

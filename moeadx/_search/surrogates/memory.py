@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from moeadx._core import Floats
-from moeadx._core.engine import Store
+from moeadx._core import Floats, engine
 from moeadx._kriging import observations
 from moeadx._model.settings import Settings, Shape
 from moeadx._search import sizing
@@ -45,7 +44,7 @@ class Rows(NamedTuple):
 
 
 class Memory:
-    def __init__(self, store: Store, settings: Settings, shape: Shape) -> None:
+    def __init__(self, store: engine.Store, settings: Settings, shape: Shape) -> None:
         self._n_obj, self.limits = shape.n_obj, limits_of(settings, shape)
         size = CAPACITY_WHEN_WIDE if sizing.is_wide(settings) else CAPACITY
         widths = {"x": settings.variables.count, "f": max(shape.n_obj, 2), "g": shape.n_con}
@@ -71,6 +70,15 @@ class Memory:
         row, (X, F, G) = len(self), self._tables
         X[row], F[row], G[row], self._aside[row], self.made_by[row] = x, f, g, aside, made_by
         self._count[0], self.n_added[0] = row + 1, self.n_added.item() + 1
+
+    def recall(self, table: engine.Rows, rows: list[int]) -> None:
+        """Adds these rows of the engine's; of many, evenly spaced ones that fill half the room."""
+        start, room = len(self), (len(self._aside) - len(self)) // 2
+        rows = rows[:: len(rows) // max(room, 1) + 1][:room]
+        for own, theirs in zip(self._tables, (table.X, table.F, table.G), strict=True):
+            own[start : start + len(rows)] = theirs[rows, : own.shape[1]]
+        self._aside[start:], self.made_by[start:] = 0, -1
+        self._count[0], self.n_added[0] = start + len(rows), self.n_added[0] + len(rows)
 
     def _rows_at(self, x: Floats) -> observations.Indices:
         X = self._tables[0][: len(self)]

@@ -57,9 +57,15 @@ class Planner:
         self._knows_budget = self._is_auto and not settings.open_ended
         worth = max(WORTH * min(SHORT_RUN / settings.horizon, 1), 1) if self._is_auto else WORTH
         self._own = 0 if self._knows_budget and settings.horizon > SHORT_RUN else ALL_THEIRS
-        self.wait, self.seconds = sizing.before_models(settings), 0.0
+        self._wait, self.seconds = sizing.before_models(settings), 0.0
+        # Even watching takes time, so it watches only as long as it will then propose.
+        self.wakes_at, self._population = (
+            max(2 * self._wait - settings.horizon, 0),
+            parts.subproblems.rows,
+        )
+        self._has_woken = store.add_whole("rounds.has_woken", 1, 0, 1) if self.wakes_at else None
         self.share = Share(
-            store, self.part, LEAST_SHARE, LARGEST_SHARE, worth=worth, wait=self._own + self.wait
+            store, self.part, LEAST_SHARE, LARGEST_SHARE, worth=worth, wait=self._own + self._wait
         )
         # The next is the last.
         self._planned = store.add("rounds.planned", (LONGEST_ROUND, settings.variables.count))
@@ -67,6 +73,22 @@ class Planner:
         self._n_planned = store.add_whole("rounds.n_planned", 1, 0, LONGEST_ROUND)
         self._next_round = store.add_whole("rounds.next", 1, 0, 2**61)  # an id, at the latest
         self._has_aside = store.add_whole("aside.any", 1, 0, 1)
+
+    @property
+    def is_asleep(self) -> bool:
+        """Whether its memory has yet to hear of the run."""
+        return self._has_woken is not None and not self._has_woken[0]
+
+    def _wake(self, key: int) -> None:
+        """Recalls what the engine holds, each design once, but for the one with that id."""
+        assert self._has_woken is not None
+        self._has_woken[0] = 1
+        self._issued.answer_all()
+        seen, alive = {key}, np.flatnonzero(self._population.violations < np.inf)
+        for table, rows in (self._population, alive), (self._archive.rows, self._archive.members):
+            by_id = dict(zip(table.ids[rows].tolist(), rows.tolist(), strict=True))
+            self.memory.recall(table, [row for one, row in by_id.items() if one not in seen])
+            seen.update(by_id)
 
     def propose(self) -> tuple[Floats, int] | None:
         issued = self._issuer.next_id
@@ -96,6 +118,8 @@ class Planner:
         gain: float,
         /,
     ) -> None:
+        if self.is_asleep:
+            self._wake(key)
         if violation == np.inf:
             f = np.where(np.isfinite(f), f, np.inf)
             f[0] = f[0] if np.isinf(f).any() else np.inf  # a constraint failed
@@ -146,8 +170,8 @@ class Planner:
 
     def _length(self, more: int = 0) -> float:
         issued = max(self._issuer.next_id, len(self.memory)) + more
-        if self.wait:  # the rounds start anew, and not so short as at first
-            issued = max(issued - self.wait, 0) + min(self.wait, ROUND_TIMES[1])
+        if self._wait:  # the rounds start anew, and not so short as at first
+            issued = max(issued - self._wait, 0) + min(self._wait, ROUND_TIMES[1])
         haste = np.interp(self._budget(), BUDGETS, HASTES)
         return float(issued * haste * np.interp(issued, ROUND_TIMES, ROUND_SHARES))
 
