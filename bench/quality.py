@@ -187,10 +187,13 @@ class Solver(NamedTuple):
     seeds: tuple[int, ...] = (1, 2, 3)
 
 
+MANY_SEEDS = tuple(range(1, 12))  # with three, the figure at 30 evaluations varies by a quarter
 NO_MODELS = moeadx.algorithms.auto(surrogate=None)
 OURS = {
-    "moeadx": Solver(run_moeadx, (50, 300, 3000, 10_000)),
-    "moeadx without models": Solver(partial(run_moeadx, algorithm=NO_MODELS), (3000, 10_000)),
+    "moeadx": Solver(run_moeadx, (50, 300, 3000, 10_000), MANY_SEEDS),
+    "moeadx without models": Solver(
+        partial(run_moeadx, algorithm=NO_MODELS), (3000, 10_000), MANY_SEEDS
+    ),
 }
 PEERS = {
     "pymoo NSGA-II, 20": Solver(partial(run_nsga2, 20), (1000,)),
