@@ -114,7 +114,8 @@ def test_solve_ends_with_a_design_and_the_findings(tmp_path, capsys):
         '[outputs]\nb = { unit = "kg" }\n[objectives]\na = "min"\nb = "min"'
     )
     assert main(["solve", f"{tmp_path}/p.toml", "--max-evals", "30", "-o", f"{tmp_path}/f"]) == 0
-    pattern = r"b: 0.5 to 1 kg.*A compromise\n  x +1.[34]\d* mm.* kg +\(min\).*Findings\n  Progress"
+    pattern = r"b: 0\.5(000\d+)? to (1|0\.9999\d+) kg"  # it has no seed, and may stop just short
+    pattern += r".*A compromise\n  x +1.[34]\d* mm.* kg +\(min\).*Findings\n  Progress"
     assert re.search(pattern, capsys.readouterr().out, re.DOTALL)
 
 
